@@ -1,0 +1,27 @@
+// Package console is what a person touches: the command line, the terminal UI, reports and plots.
+//
+// Main is the whole of its API. A plant starts each node's process by running the current
+// executable again with arguments of its own, so a program that embeds meshmend must hand its
+// arguments to Main unchanged, or run its plants with --in-process.
+package console
+
+import (
+	"context"
+	"os"
+	"os/signal"
+	"syscall"
+
+	"meshmend/console/internal/cli"
+)
+
+// Main runs the meshmend command that args, without the program's name, spell out.
+// It returns the exit status: 0 done, 1 an expectation failed or an invariant broke,
+// 2 bad input or usage, 3 the run itself broke, 130 interrupted.
+func Main(args []string) int {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	defer stop()
+	// The first signal asks for a clean stop. A second one gets its default action, so that
+	// a command that is slow to wind down can still be ended.
+	context.AfterFunc(ctx, stop)
+	return cli.Execute(ctx, args, os.Stdin, os.Stdout, os.Stderr)
+}

@@ -1,0 +1,62 @@
+// Package parts carries a payload that is too large for one NATS message as several.
+package parts
+
+import (
+	"fmt"
+	"maps"
+
+	"github.com/nats-io/nats.go"
+)
+
+// Header holds "2/5" on the second of five parts. A payload that fits one message has none.
+const Header = "Meshmend-Part"
+
+// headroom is left in each message for its headers, which count toward the server's limit.
+const headroom = 512
+
+// Split calls send for each part of data, in order. No message exceeds maxPayload.
+func Split(data []byte, header nats.Header, maxPayload int64, send func([]byte, nats.Header) error) error {
+	size := max(int(maxPayload)-headroom, headroom)
+	if len(data) <= size {
+		return send(data, header)
+	}
+	count := (len(data) + size - 1) / size
+	for i := range count {
+		numbered := nats.Header{Header: {fmt.Sprintf("%d/%d", i+1, count)}}
+		maps.Copy(numbered, header)
+		if err := send(data[i*size:min((i+1)*size, len(data))], numbered); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// Joiner puts the parts from one sender together again. A payload that lost a part is dropped.
+type Joiner struct {
+	data        []byte
+	have, count int
+}
+
+// Add takes the next message, and returns the payload if that completes one.
+func (j *Joiner) Add(data []byte, header nats.Header) ([]byte, bool) {
+	label := header.Get(Header)
+	if label == "" {
+		return data, true
+	}
+	var number, count int
+	_, err := fmt.Sscanf(label, "%d/%d", &number, &count)
+	if number == 1 {
+		*j = Joiner{count: count}
+	}
+	if err != nil || number != j.have+1 || count != j.count {
+		*j = Joiner{}
+		return nil, false
+	}
+	j.data, j.have = append(j.data, data...), number
+	if number < count {
+		return nil, false
+	}
+	whole := j.data
+	*j = Joiner{}
+	return whole, true
+}

@@ -1,0 +1,62 @@
+package emulator
+
+import (
+	"io"
+	"time"
+
+	"meshmend/bus"
+)
+
+// Options says how to run a Config. None of it changes what happens in the plant, FastForward aside.
+// The zero value runs in process, at full speed, with no bus, and starts no goroutine.
+// Every callback is called on the goroutine that called Run.
+type Options struct {
+	// Processes gives each node an OS process, a child of this program, which must call NodeMain.
+	Processes bool
+	// FastForward skips steady stretches.
+	FastForward bool
+	// Speed is the emulated seconds to run in each second of the wall clock, or bus.FullSpeed.
+	Speed float64
+
+	// Recording receives JSON Lines, at most a quarter of a second after each event.
+	Recording io.Writer
+	// Capture receives every frame on the air, as pcap.
+	Capture io.Writer
+	// Observe gets every event, and must not change what it points to.
+	Observe func(bus.Event)
+	// Probe gets the state at each moment in Probes, in rising order, once for each entry.
+	Probes []time.Duration
+	Probe  func(bus.State)
+	// Progress is told how far the run has come, about once an emulated second.
+	Progress func(emulated time.Duration)
+	// Reached is called each time a rare branch of the protocol is taken.
+	Reached func(branch string)
+	// Notice gets remarks for the user, such as that the run is waiting for workers.
+	Notice func(text string)
+
+	// Live, if set, lets clients watch and command the plant.
+	Live *Live
+	// NATS, if it has a URL, is the server or cluster to use in place of an embedded one.
+	// Any workers on it host the node processes.
+	NATS bus.Access
+	// Listen says where the embedded server listens.
+	Listen bus.Listen
+	// Workers is how many workers to wait for before the nodes boot.
+	Workers int
+	// Metrics is a HOST:PORT on which to serve Prometheus metrics.
+	// One beyond loopback needs Listen.AllowRemote.
+	Metrics string
+}
+
+// Live describes a plant that clients can reach with bus.Dial.
+type Live struct {
+	// Name must be free. If it is empty, a free one is made from the scenario's name.
+	Name string
+	// Paused starts the plant with its clock stopped.
+	Paused bool
+	// Linger keeps the plant reachable after its Duration, until it is stopped or cancelled.
+	Linger bool
+	// Ready is called as soon as clients can connect, which is before the nodes boot.
+	// The plant waits for it to return.
+	Ready func(bus.Address)
+}

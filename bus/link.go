@@ -84,7 +84,7 @@ func (l *link) request(ctx context.Context, subject string, body, reply any) (po
 		}
 	}
 	if len(data) > maxRequest {
-		return position{}, errorf(ErrInvalid, "the request has %d bytes, and the limit is %d", len(data), maxRequest)
+		return position{}, errTooLarge(len(data))
 	}
 	ctx, cancel := context.WithTimeoutCause(ctx, requestTimeout, errorf(ErrNoPlant, "plant %q does not answer", l.subjects))
 	defer cancel()
@@ -94,7 +94,7 @@ func (l *link) request(ctx context.Context, subject string, body, reply any) (po
 	l.waiting.Store(c, nil)
 	defer l.waiting.Delete(c)
 
-	data, header, err := l.exchange(ctx, subject, data)
+	data, header, err := parts.Request(ctx, l.conn, subject, data)
 	switch {
 	case err != nil && ctx.Err() != nil:
 		return position{}, context.Cause(ctx)
@@ -116,28 +116,6 @@ func (l *link) gone() error {
 	return errorf(ErrNoPlant, "lost the connection to plant %q", l.subjects)
 }
 
-// exchange is a request whose reply may come in parts.
-func (l *link) exchange(ctx context.Context, subject string, data []byte) ([]byte, nats.Header, error) {
-	replies, err := l.conn.SubscribeSync(l.conn.NewInbox())
-	if err != nil {
-		return nil, nil, err
-	}
-	defer unsubscribe(replies)
-	if err := errors.Join(replies.SetPendingLimits(-1, -1), l.conn.PublishRequest(subject, replies.Subject, data)); err != nil {
-		return nil, nil, err
-	}
-	var joiner parts.Joiner
-	for {
-		msg, err := replies.NextMsgWithContext(ctx)
-		if err != nil {
-			return nil, nil, err
-		}
-		if whole, ok := joiner.Add(msg.Data, msg.Header); ok {
-			return whole, msg.Header, nil
-		}
-	}
-}
-
 // errorReply is the body of a reply that refuses a request.
 type errorReply struct {
 	Error string `json:"error"`
@@ -151,6 +129,3 @@ func replyError(code string, body []byte) error {
 	}
 	return errorf(ErrInvalid, "%s", reply.Error)
 }
-
-// commandTimeout is how long a command waits for the plant to take it up.
-const commandTimeout = 10 * time.Second

@@ -46,6 +46,10 @@ type (
 // maxRequest bounds the body of a command or query.
 const maxRequest = 64 << 10
 
+func errTooLarge(size int) error {
+	return errorf(ErrInvalid, "the request has %d bytes, and the limit is %d", size, maxRequest)
+}
+
 // The codes of error replies.
 const (
 	codeInvalid     = "400"

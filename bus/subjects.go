@@ -15,9 +15,18 @@ func (s subjects) samples() string            { return s.under("samples") }
 func (s subjects) status() string             { return s.under("status") }
 func (s subjects) query(name string) string   { return s.under("query." + name) }
 func (s subjects) command(name string) string { return s.under("command." + name) }
-func (s subjects) steps(node string) string   { return s.under("node." + node + ".step") }
-func (s subjects) answers(node string) string { return s.under("node." + node + ".answer") }
 func (s subjects) stream() string             { return "meshmend_" + string(s) }
+
+// The nodes' subjects lie apart, so that a subscriber to meshmend.> gets only JSON.
+func (s subjects) steps(node string) string {
+	return "meshmend-node." + string(s) + "." + node + ".step"
+}
+func (s subjects) answers(node string) string {
+	return "meshmend-node." + string(s) + "." + node + ".answer"
+}
+
+// WorkSubjects is the prefix of the subjects that the worker role may use.
+const WorkSubjects = "meshmend-work."
 
 // The headers of events, samples and the reply to a state query.
 const (

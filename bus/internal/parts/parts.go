@@ -2,6 +2,7 @@
 package parts
 
 import (
+	"context"
 	"fmt"
 	"maps"
 
@@ -59,4 +60,36 @@ func (j *Joiner) Add(data []byte, header nats.Header) ([]byte, bool) {
 	whole := j.data
 	*j = Joiner{}
 	return whole, true
+}
+
+// Publish sends data on a subject, in as many parts as the server needs.
+func Publish(conn *nats.Conn, msg nats.Msg) error {
+	return Split(msg.Data, msg.Header, conn.MaxPayload(), func(data []byte, header nats.Header) error {
+		return conn.PublishMsg(&nats.Msg{Subject: msg.Subject, Reply: msg.Reply, Header: header, Data: data})
+	})
+}
+
+// Request sends data and waits for the reply. Either may be in parts.
+func Request(ctx context.Context, conn *nats.Conn, subject string, data []byte) ([]byte, nats.Header, error) {
+	replies, err := conn.SubscribeSync(conn.NewInbox())
+	if err != nil {
+		return nil, nil, err
+	}
+	defer replies.Unsubscribe() //nolint:errcheck // It fails only on a closed connection.
+	if err := replies.SetPendingLimits(-1, -1); err != nil {
+		return nil, nil, err
+	}
+	if err := Publish(conn, nats.Msg{Subject: subject, Reply: replies.Subject, Data: data}); err != nil {
+		return nil, nil, err
+	}
+	var joiner Joiner
+	for {
+		msg, err := replies.NextMsgWithContext(ctx)
+		if err != nil {
+			return nil, nil, err
+		}
+		if whole, ok := joiner.Add(msg.Data, msg.Header); ok {
+			return whole, msg.Header, nil
+		}
+	}
 }

@@ -1,0 +1,257 @@
+package bus
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"math"
+	"strings"
+	"time"
+	"unicode"
+	"unicode/utf8"
+
+	"github.com/nats-io/nats.go"
+	"github.com/nats-io/nats.go/micro"
+
+	"meshmend/bus/internal/parts"
+)
+
+// commandTimeout is how long a command waits for the plant to take it up.
+const commandTimeout = 10 * time.Second
+
+// unavailable is an error that is no fault of the request.
+type unavailable string
+
+func (u unavailable) Error() string { return string(u) }
+
+const errEnded unavailable = "the plant is shutting down"
+
+// handler turns the body of a request into that of its reply.
+type handler func(body []byte) (any, error)
+
+// done is the reply to a command that has nothing to report.
+type done struct {
+	OK bool `json:"ok"`
+}
+
+// snapshot is a reply that says where among the events it belongs.
+type snapshot struct {
+	state State
+	at    position
+}
+
+func (s *Service) addEndpoints() error {
+	var err error
+	s.micro, err = micro.AddService(s.conn, micro.Config{
+		Name:               serviceName,
+		Version:            fmt.Sprintf("%d.0.0", FormatVersion),
+		Description:        "an emulated sensor network",
+		Metadata:           map[string]string{"plant": string(s.subjects)},
+		QueueGroupDisabled: true,
+	})
+	if err != nil {
+		return err
+	}
+	query, command := s.subjects.query, s.subjects.command
+	for _, e := range []struct {
+		subject func(string) string
+		name    string
+		handle  handler
+	}{
+		{query, "status", s.status},
+		{query, "state", s.state},
+		{query, "scenario", func([]byte) (any, error) { return s.scenario, nil }},
+		{query, "preview", s.fault(Controls.Preview)},
+		{command, "inject", s.fault(Controls.Inject)},
+		{command, "acknowledge", s.acknowledge},
+		{command, "shelve", s.shelve},
+		{command, "pause", s.setPaused(true)},
+		{command, "resume", s.setPaused(false)},
+		{command, "speed", s.speed},
+		{command, "stop", s.end},
+	} {
+		err := s.micro.AddEndpoint(e.name, s.endpoint(e.subject(e.name), e.handle),
+			micro.WithEndpointSubject(e.subject(e.name)), micro.WithEndpointPendingLimits(1024, 16<<20))
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// genuine tells a request from a message that the server or the plant itself was made to send.
+// NATS checks the subject that a client publishes on but not the one that it asks to be answered
+// on, so a viewer could otherwise have a reply, or a replayed event, delivered as a command.
+func genuine(r micro.Request, subject string) bool {
+	return r.Subject() == subject && r.Reply() != "" &&
+		!strings.HasPrefix(r.Reply(), "meshmend") && !strings.HasPrefix(r.Reply(), "$")
+}
+
+func (s *Service) endpoint(subject string, handle handler) micro.HandlerFunc {
+	return func(r micro.Request) {
+		if !genuine(r, subject) {
+			return
+		}
+		s.handling.RLock()
+		defer s.handling.RUnlock()
+		if size := len(r.Data()); size > maxRequest {
+			refuse(r, codeTooLarge, errTooLarge(size))
+			return
+		}
+		reply, err := handle(bytes.TrimSpace(r.Data()))
+		switch {
+		case errors.As(err, new(unavailable)):
+			refuse(r, codeUnavailable, err)
+		case err != nil:
+			refuse(r, codeInvalid, err)
+		default:
+			s.respond(r, reply)
+		}
+	}
+}
+
+func (s *Service) respond(r micro.Request, reply any) {
+	var header nats.Header
+	if snap, ok := reply.(snapshot); ok {
+		reply, header = &snap.state, snap.at.header()
+	}
+	data, err := json.Marshal(reply)
+	if err != nil {
+		refuse(r, codeUnavailable, err)
+		return
+	}
+	// A reply that cannot be sent is a timeout to the one who asked.
+	_ = parts.Split(data, header, s.conn.MaxPayload(), func(data []byte, header nats.Header) error {
+		return r.Respond(data, micro.WithHeaders(micro.Headers(header)))
+	})
+}
+
+func refuse(r micro.Request, code string, err error) {
+	text := fmt.Sprintf("%.2000s", err)
+	body, _ := json.Marshal(errorReply{text}) // A string always encodes.
+	line := strings.Join(strings.FieldsFunc(text, unicode.IsControl), " ")
+	_ = r.Error(code, line, body) // As in respond.
+}
+
+func (s *Service) status([]byte) (any, error) {
+	var status Status
+	if !s.feed.do(func() { status = s.feed.status }) {
+		return nil, errEnded
+	}
+	return status, nil
+}
+
+func (s *Service) state([]byte) (any, error) {
+	var snap snapshot
+	taken := s.feed.do(func() {
+		s.feed.releaseHeld()
+		snap = snapshot{s.feed.state.Clone(), s.feed.at}
+	})
+	switch {
+	case !taken:
+		return nil, errEnded
+	case snap.at.seq == 0:
+		return nil, unavailable("the plant is still starting")
+	}
+	return snap, nil
+}
+
+// control has the plant's goroutine carry out a command. One that is refused as late never runs.
+func (s *Service) control(command func(Controls) error) (any, error) {
+	result := make(chan error, 1)
+	select {
+	case s.commands <- func(c Controls) { result <- command(c) }:
+		return done{true}, <-result
+	case <-s.closing:
+		return nil, errEnded
+	case <-time.After(commandTimeout):
+		return nil, unavailable("the plant is waiting for its nodes, and nothing was done: try again")
+	}
+}
+
+// fault takes the line itself as well as JSON, which is easier to type at the stock client.
+func (s *Service) fault(act func(Controls, string) (Fault, error)) handler {
+	return func(body []byte) (any, error) {
+		if !utf8.Valid(body) {
+			return nil, errors.New("the request is not UTF-8 text")
+		}
+		request := faultRequest{string(body)}
+		if len(body) == 0 || body[0] == '{' {
+			request.Fault = ""
+			if err := decode(body, &request); err != nil || request.Fault == "" {
+				return nil, malformed(err, `a fault line, or {"fault": "crash n9"}`)
+			}
+		}
+		var f Fault
+		_, err := s.control(func(c Controls) (err error) {
+			f, err = act(c, request.Fault)
+			return err
+		})
+		return f, err
+	}
+}
+
+func (s *Service) acknowledge(body []byte) (any, error) {
+	var r acknowledgeRequest
+	if err := decode(body, &r); err != nil || r.Alarm == nil || *r.Alarm < 0 {
+		return nil, malformed(err, `{"alarm": 3}, with 0 for all`)
+	}
+	return s.control(func(c Controls) error { return c.Acknowledge(*r.Alarm) })
+}
+
+func (s *Service) shelve(body []byte) (any, error) {
+	const year = 365 * 24 * 3600
+	var r shelveRequest
+	if err := decode(body, &r); err != nil || r.Alarm == nil || r.For == nil || *r.For < 0 || *r.For > year {
+		return nil, malformed(err, `{"alarm": 3, "for_s": 600}, with from 0 s to a year`)
+	}
+	span := time.Duration(math.Ceil(float64(*r.For)*1e6)) * time.Microsecond
+	return s.control(func(c Controls) error { return c.Shelve(*r.Alarm, span) })
+}
+
+func (s *Service) speed(body []byte) (any, error) {
+	var r speedRequest
+	if err := decode(body, &r); err != nil || r.Speed == nil {
+		return nil, malformed(err, `{"speed": 10}, with 0 for full speed`)
+	}
+	return s.control(func(c Controls) error { return c.SetSpeed(*r.Speed) })
+}
+
+func (s *Service) setPaused(paused bool) handler {
+	return func(body []byte) (any, error) {
+		if err := decode(body, &struct{}{}); err != nil {
+			return nil, malformed(err, "an empty request")
+		}
+		return s.control(func(c Controls) error { return c.SetPaused(paused) })
+	}
+}
+
+// end does not wait for the plant's goroutine, so a plant that is stuck can still be stopped.
+func (s *Service) end(body []byte) (any, error) {
+	if err := decode(body, &struct{}{}); err != nil {
+		return nil, malformed(err, "an empty request")
+	}
+	s.stop()
+	return done{true}, nil
+}
+
+// decode reads one JSON object with no unknown field. An empty body is an empty object.
+func decode(body []byte, into any) error {
+	if len(body) == 0 {
+		return nil
+	}
+	if body[0] != '{' || !json.Valid(body) {
+		return errors.New("not a JSON object")
+	}
+	decoder := json.NewDecoder(bytes.NewReader(body))
+	decoder.DisallowUnknownFields()
+	return decoder.Decode(into)
+}
+
+func malformed(cause error, want string) error {
+	if cause == nil {
+		return fmt.Errorf("malformed request: want %s", want)
+	}
+	return fmt.Errorf("malformed request (%w): want %s", cause, want)
+}

@@ -1,0 +1,7 @@
+// Package scenarios holds what is asked of a plant: it reads scenarios and layouts, writes them
+// back, and judges drills.
+//
+// [Load] turns a built-in name, a scenario file or a bare layout into a [Scenario], which gives an
+// [emulator.Config] for any seed. [Run] emulates a Config and judges its expect lines.
+// [Marshal] goes the other way, from a Config to an editable file.
+package scenarios

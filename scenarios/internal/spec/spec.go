@@ -1,0 +1,203 @@
+// Package spec reads and writes the scenario format. A Spec is a file that has been checked,
+// with its random choices still open; Resolve makes them for a seed.
+package spec
+
+import (
+	"cmp"
+	"fmt"
+	"path/filepath"
+	"strconv"
+	"strings"
+	"time"
+
+	"meshmend/bus"
+	"meshmend/emulator"
+	"meshmend/scenarios/internal/draw"
+	"meshmend/scenarios/internal/text"
+	"meshmend/scenarios/internal/unit"
+)
+
+// Overrides replace what a file says. A zero field keeps it.
+type Overrides struct {
+	Seed     *uint64
+	Strategy string
+	Range    float64
+	Duration time.Duration
+	Faults   []string
+	Site     string
+}
+
+// Spec is a checked scenario. It is never changed once read.
+type Spec struct {
+	// base holds all that does not depend on the seed.
+	base      emulator.Config
+	index     map[string]int
+	batteries batteries
+	// proxies and flows are how many to draw: a count, draw.Enough, or zero where base lists them.
+	proxies, flows int
+	demand         draw.Demand
+	// graph is built only where something is drawn.
+	graph *draw.Graph
+}
+
+// Seed returns the seed that the file or the overrides gave.
+func (s *Spec) Seed() uint64 { return s.base.Seed }
+
+// loader is a Spec under construction.
+type loader struct {
+	reader
+	*Spec
+	overrides Overrides
+	// unplaced is the first listed node that has no position.
+	unplaced *value
+	// radioRange is the value of radio.range.
+	radioRange float64
+	// linked holds each link's place in base.Links.
+	linked map[ends]int
+}
+
+func newLoader(file string, o Overrides) *loader {
+	l := &loader{reader: reader{file: file}, overrides: o, Spec: &Spec{base: emulator.Defaults()}}
+	name := strings.TrimSuffix(filepath.Base(file), ".gz")
+	l.base.Name = strings.ToValidUTF8(cmp.Or(strings.TrimSuffix(name, filepath.Ext(name)), name), "?")
+	return l
+}
+
+// Read returns the scenario in a file's bytes. It finds plant.file beside that file.
+func Read(file string, data []byte, o Overrides) (*Spec, error) {
+	source, notes, err := text.Decode(file, data)
+	if err != nil {
+		return nil, err
+	}
+	root, err := parseYAML(file, source)
+	if err != nil {
+		return nil, err
+	}
+	if root.absent() {
+		return nil, &text.Error{File: file, Msg: "the file is empty; a scenario needs at least a plant"}
+	}
+	l := newLoader(file, o)
+	l.base.Notes = notes
+	l.checkVersion(root)
+	top := l.fields(root, inScenario, "plant")
+	plant := l.fields(top["plant"], inPlant)
+	l.readNodes(top["plant"], plant)
+	return l.finish(top, plant)
+}
+
+// ReadLayout returns the scenario that a bare layout stands for.
+func ReadLayout(file string, data []byte, o Overrides) (*Spec, error) {
+	l := newLoader(file, o)
+	l.useLayout(file, data, o.Site)
+	return l.finish(nil, nil)
+}
+
+// Description returns a scenario's description, if it has one.
+func Description(source []byte) string {
+	// A description stands above the plant, and the rest may be long.
+	head, _, _ := strings.Cut(string(source), "\nplant:")
+	var r reader
+	root, _ := parseYAML("", head)
+	return r.scalar(r.fields(root, inScenario)["description"], "description")
+}
+
+// finish reads all that follows from the nodes. Each step relies on those before it.
+func (l *loader) finish(top, plant fields) (*Spec, error) {
+	for _, step := range []func(){
+		func() { l.readSettings(top) },
+		func() { l.readLinks(plant) },
+		func() { l.readBatteries(plant["battery"]) },
+		func() { l.readProxies(plant) },
+		func() { l.readFlows(top) },
+		func() { l.readScript(top) },
+	} {
+		if l.err == nil {
+			step()
+		}
+	}
+	if l.err != nil {
+		return nil, l.err
+	}
+	return l.Spec, nil
+}
+
+// checkVersion comes first: a newer file has keys that would be called mistakes.
+func (l *loader) checkVersion(root *value) {
+	for _, p := range root.pairs {
+		if !strings.EqualFold(p.key.text, "version") {
+			continue
+		}
+		switch version, _ := strconv.ParseFloat(p.value.text, 64); {
+		case version > bus.FormatVersion:
+			l.fail(p.value, "version %s is newer than this meshmend, which reads version %d: use a newer release", p.value.text, bus.FormatVersion)
+		case version != bus.FormatVersion:
+			l.fail(p.value, "version: expected %d, found %s", bus.FormatVersion, p.value)
+		}
+	}
+}
+
+// The bounds of settings that emulator.Config describes, and of a run.
+const (
+	longestRun    = 100 * 365 * 24 * time.Hour
+	mostShadowing = 30
+	mostTTL       = 32
+)
+
+func (l *loader) readSettings(top fields) {
+	r, c := &l.reader, &l.base
+	set(r, top, "name", &c.Name, anyText)
+	set(r, top, "description", new(string), anyText)
+	set(r, top, "seed", &c.Seed, seed)
+	set(r, top, "duration", &c.Duration, span(time.Microsecond, longestRun))
+	set(r, top, "strategy", &c.Strategy, oneOf(strategies))
+
+	radio := l.fields(top["radio"], inRadio)
+	set(r, radio, "model", &c.Radio.Model, oneOf(radioModels))
+	set(r, radio, "mac", &c.Radio.MAC, oneOf(macs))
+	set(r, radio, "period", &c.Radio.Period, span(5*time.Millisecond, time.Second))
+	set(r, radio, "shadowing", &c.Radio.Shadowing, measure("dB", 0, mostShadowing))
+	set(r, radio, "range", &l.radioRange, distance)
+
+	power := l.fields(top["energy"], inEnergy)
+	set(r, power, "ledger", &c.Energy.Ledger, oneOf(ledgers))
+	set(r, power, "uplink", &c.Energy.Uplink, energy)
+	set(r, power, "reserve", &c.Energy.Reserve, energy)
+
+	protocol := l.fields(top["protocol"], inProtocol)
+	set(r, protocol, "cycle", &c.Protocol.Cycle, span(100*time.Millisecond, time.Hour))
+	set(r, protocol, "lmax", &c.Protocol.Lmax, span(time.Millisecond, time.Hour))
+	set(r, protocol, "ttl", &c.Protocol.TTL, whole(1, mostTTL))
+	set(r, protocol, "gamma", &c.Protocol.Gamma, gamma)
+
+	l.override()
+}
+
+func gamma(s string) (float64, error) {
+	share, err := unit.Share(s)
+	if err == nil && (share == 0 || share == 1) {
+		err = fmt.Errorf("expected a share above 0%% and below 100%%, found %s", text.Quote(s))
+	}
+	return share, err
+}
+
+func (l *loader) override() {
+	o, c := l.overrides, &l.base
+	if o.Seed != nil {
+		c.Seed = *o.Seed
+	}
+	c.Duration = cmp.Or(o.Duration, c.Duration)
+	var err error
+	if c.Strategy, err = oneOf(strategies)(cmp.Or(o.Strategy, c.Strategy)); err != nil {
+		l.keep(fmt.Errorf("--strategy: %w", err))
+	}
+	if o.Duration < 0 {
+		l.keep(fmt.Errorf("--duration: %s is negative", o.Duration))
+	}
+	if !(o.Range >= 0 && o.Range <= farthest) {
+		l.keep(fmt.Errorf("--range: expected a distance above zero, in metres, found %g", o.Range))
+	}
+}
+
+func (l *loader) note(format string, args ...any) {
+	l.base.Notes = append(l.base.Notes, fmt.Sprintf(format, args...))
+}

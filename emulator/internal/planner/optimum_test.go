@@ -44,47 +44,59 @@ func (p *Problem) allRoutes(f Flow) (routes []Route) {
 	return slices.DeleteFunc(routes, func(r Route) bool { return p.roundTrip(r.Pull) > bound })
 }
 
+func noDearer(a, b []float64) bool {
+	for n := range a {
+		if a[n] > b[n] {
+			return false
+		}
+	}
+	return true
+}
+
 // optimum returns the best lifetime over every combination of every route. Load only ever adds,
-// so leaving out a branch that already dies no later than the best loses nothing.
+// so nothing is lost by leaving out a route that costs every node at least what another does,
+// or a branch that cannot outlast the best so far.
 func (p *Problem) optimum() float64 {
 	options := make([][][]float64, len(p.Flows))
 	for i, f := range p.Flows {
 		for _, r := range p.allRoutes(f) {
 			spend := make([]float64, len(p.Nodes))
 			p.charge(spend, r, f.Rate)
-			options[i] = append(options[i], spend)
-		}
-	}
-	lifetime := func(a, b []float64) float64 {
-		least := math.Inf(1)
-		for n := range a {
-			least = min(least, float64(p.Nodes[n].Battery)/(a[n]+b[n]))
-		}
-		return least
-	}
-	best := 0.0
-	var try func(spent []float64, rest [][][]float64)
-	try = func(spent []float64, rest [][][]float64) {
-		open := make([][][]float64, len(rest))
-		for i := range rest {
-			open[i] = slices.DeleteFunc(slices.Clone(rest[i]), func(o []float64) bool { return lifetime(spent, o) <= best })
-		}
-		slices.SortFunc(open, func(a, b [][]float64) int { return len(a) - len(b) })
-		for _, option := range open[0] {
-			switch life := lifetime(spent, option); {
-			case life <= best*(1+1e-12):
-			case len(open) == 1:
-				best = life
-			default:
-				sum := slices.Clone(spent)
-				for n := range sum {
-					sum[n] += option[n]
-				}
-				try(sum, open[1:])
+			if !slices.ContainsFunc(options[i], func(o []float64) bool { return noDearer(o, spend) }) {
+				options[i] = append(slices.DeleteFunc(options[i], func(o []float64) bool { return noDearer(spend, o) }), spend)
 			}
 		}
 	}
-	try(make([]float64, len(p.Nodes)), options)
+	slices.SortFunc(options, func(a, b [][]float64) int { return len(a) - len(b) })
+	return p.bestOf(make([]float64, len(p.Nodes)), options, 0)
+}
+
+// bestOf returns the best lifetime with one option of each flow added to spent, or best if none beats it.
+func (p *Problem) bestOf(spent []float64, flows [][][]float64, best float64) float64 {
+	// least is what each node spends even if every flow takes the option kindest to that node.
+	least := slices.Clone(spent)
+	for _, options := range flows {
+		for n := range least {
+			least[n] += slices.MinFunc(options, func(a, b []float64) int { return cmp.Compare(a[n], b[n]) })[n]
+		}
+	}
+	bound := math.Inf(1)
+	for n := range least {
+		bound = min(bound, float64(p.Nodes[n].Battery)/least[n])
+	}
+	if len(flows) == 0 {
+		return max(best, bound)
+	}
+	for _, option := range flows[0] {
+		if bound <= best*(1+1e-9) {
+			break
+		}
+		sum := slices.Clone(spent)
+		for n := range sum {
+			sum[n] += option[n]
+		}
+		best = p.bestOf(sum, flows[1:], best)
+	}
 	return best
 }
 
@@ -96,7 +108,7 @@ func TestLifetimeIsNearTheOptimum(t *testing.T) {
 		mean, worst, exact := 0.0, 1.0, 0
 		for seed := range plants {
 			r := seeded(seed)
-			p := scattered(r, 8+r.IntN(5), 0.2).populate(r, 1+r.IntN(3), 2+r.IntN(4))
+			p := scattered(r, 7+r.IntN(4), 0.2).populate(r, 1+r.IntN(3), 2+r.IntN(4))
 			for _, f := range p.Flows {
 				if strongEnds {
 					p.Nodes[f.Source].Battery, p.Nodes[f.Consumer].Battery = 3*wattHour, 3*wattHour

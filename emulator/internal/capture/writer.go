@@ -21,6 +21,9 @@ const (
 
 // Writer writes one pcap file. Emulated time zero is the Unix epoch, so that a run's capture is
 // always the same bytes.
+//
+// The two headers are written here because pcapgo brings in all of gopacket's decoders, whose
+// start-up would cost every node process about 3 ms and 0.9 MiB.
 type Writer struct {
 	// out keeps its first error and then takes no more bytes, so only Flush need look.
 	out *bufio.Writer

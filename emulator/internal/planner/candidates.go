@@ -159,7 +159,8 @@ func (s *solver) keepStrongest(f *flow, floor strain, in *region) {
 		routes, hops = append(routes, r), hops+len(r.Push)+len(r.Pull)
 	}
 	for _, r := range routes {
-		if c := s.keep(f, r); c != nil && len(c.uses) < len(r.Push)+len(r.Pull)-1 {
+		s.keep(f, r)
+		if slices.ContainsFunc(r.Pull[:len(r.Pull)-1], func(node int) bool { return slices.Contains(r.Push, node) }) {
 			s.keepUntangled(f, r, floor, in)
 		}
 	}
@@ -210,17 +211,10 @@ func (s *solver) keepApart(f *flow, push []int, pulls [][]int) {
 	})
 }
 
-// keep adds a route to the flow's candidates. It returns nil if that lacks a leg or is not new.
-func (s *solver) keep(f *flow, r Route) *candidate {
-	if r.Push == nil || r.Pull == nil {
-		return nil
+// keep adds a route to the flow's candidates, if it is whole and new.
+func (s *solver) keep(f *flow, r Route) {
+	same := func(c *candidate) bool { return slices.Equal(c.Pull, r.Pull) && slices.Equal(c.Push, r.Push) }
+	if r.Push != nil && r.Pull != nil && !slices.ContainsFunc(f.candidates, same) {
+		f.candidates = append(f.candidates, s.loads.candidate(f, r))
 	}
-	for _, c := range f.candidates {
-		if slices.Equal(c.Pull, r.Pull) && slices.Equal(c.Push, r.Push) {
-			return nil
-		}
-	}
-	c := s.loads.candidate(f, r)
-	f.candidates = append(f.candidates, c)
-	return c
 }

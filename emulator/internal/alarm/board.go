@@ -114,7 +114,7 @@ func (b *Board) Alarms() []bus.Alarm {
 }
 
 // follow makes the alarm agree with a condition that has just changed, after so many cycles.
-func (b *Board) follow(now time.Duration, c *condition, cycles time.Duration) {
+func (b *Board) follow(now time.Duration, c *condition, cycles int) {
 	switch {
 	case c.delay.running():
 		// It changed back before the delay ran out.
@@ -125,7 +125,7 @@ func (b *Board) follow(now time.Duration, c *condition, cycles time.Duration) {
 	case cycles == 0:
 		b.announce(now, c)
 	default:
-		b.timers.start(&c.delay, now+cycles*b.cycle)
+		b.timers.start(&c.delay, now+time.Duration(cycles)*b.cycle)
 	}
 }
 

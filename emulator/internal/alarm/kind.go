@@ -37,7 +37,7 @@ func (s Subject) key() Subject {
 // is raised (on) and be gone before it returns to normal (off).
 type rule struct {
 	priority string
-	on, off  time.Duration
+	on, off  int
 }
 
 // High means that data is being lost or a device needs a visit, medium that this will soon be so,

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 
+	"meshmend/bus"
 	"meshmend/console/internal/show"
 )
 
@@ -53,7 +54,7 @@ func report(stderr io.Writer, err error) int {
 		return exitFailed
 	}
 	fmt.Fprintln(stderr, "meshmend:", show.SafeLines(err.Error()))
-	if errors.As(err, new(inputError)) {
+	if errors.As(err, new(inputError)) || errors.Is(err, bus.ErrInvalid) || errors.Is(err, bus.ErrDenied) {
 		return exitBadInput
 	}
 	return exitBroke

@@ -65,3 +65,6 @@ func (t *Table) widths() []int {
 	}
 	return widths
 }
+
+// Len counts the rows, the header included.
+func (t *Table) Len() int { return len(t.rows) }

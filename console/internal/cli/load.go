@@ -1,0 +1,58 @@
+package cli
+
+import (
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"meshmend/emulator"
+	"meshmend/scenarios"
+)
+
+const defaultScenario = "demo"
+
+func (f *flags) overrides() scenarios.Overrides {
+	return scenarios.Overrides{
+		Seed: f.seed, Strategy: f.strategy, Range: f.rangeM, Duration: f.duration, Faults: f.faults, Site: f.site,
+	}
+}
+
+// load reads a built-in, a scenario file or a layout, with the flags applied.
+func (f *flags) load(ref string) (emulator.Config, error) {
+	s, err := scenarios.Load(ref, f.overrides())
+	if err != nil {
+		return emulator.Config{}, badInput(err)
+	}
+	return s.Config(), nil
+}
+
+// completeScenario completes a command's one argument to a built-in name or, failing that, a file.
+func completeScenario(cmd *cobra.Command, args []string, typed string) ([]cobra.Completion, cobra.ShellCompDirective) {
+	names, directive := completeBuiltin(cmd, args, typed)
+	if len(args) == 0 {
+		directive = cobra.ShellCompDirectiveDefault
+	}
+	return names, directive
+}
+
+func completeBuiltin(_ *cobra.Command, args []string, typed string) ([]cobra.Completion, cobra.ShellCompDirective) {
+	var names []cobra.Completion
+	for _, b := range scenarios.Builtins() {
+		if len(args) == 0 && strings.HasPrefix(b.Name, typed) {
+			names = append(names, cobra.CompletionWithDesc(b.Name, b.Description))
+		}
+	}
+	return names, cobra.ShellCompDirectiveNoFileComp
+}
+
+// needs accepts exactly one argument, and says what it should be.
+func needs(what string) cobra.PositionalArgs {
+	return func(cmd *cobra.Command, args []string) error {
+		if len(args) != 1 {
+			return badInputf("%s takes one argument, %s; got %d", cmd.Name(), what, len(args))
+		}
+		return nil
+	}
+}
+
+var needsScenario = needs("a built-in name, a scenario file or a layout file")

@@ -1,0 +1,185 @@
+package cli
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"meshmend/bus"
+	"meshmend/console/internal/show"
+)
+
+// listLimit bounds each list in a summary. The JSON has them whole.
+const listLimit = 20
+
+// printResult writes the readable summary of a plant's state.
+func printResult(cmd *cobra.Command, s bus.State) {
+	printHeading(cmd, s.Scenario, s.Strategy, s.Seed, s.Plant, s.Model)
+	printNotes(cmd, s.Notes)
+	printf(cmd, "\n%s\n%s", totalsTable(&s), flowTable(s.Flows))
+	if len(s.Repairs) > 0 {
+		printf(cmd, "\n%s", repairTable(s.Repairs))
+	}
+	if len(s.Expectations) > 0 {
+		table := show.NewTable("VERDICT", "EXPECTATION", "MEASURED")
+		for _, e := range s.Expectations {
+			verdict := "FAIL"
+			if e.OK {
+				verdict = "ok"
+			}
+			table.Row(verdict, e.Text, e.Value)
+		}
+		printf(cmd, "\n%s", table)
+	}
+	if len(s.Violations) > 0 {
+		table := show.NewTable("AT", "INVARIANT", "VIOLATION")
+		for _, v := range head(s.Violations) {
+			table.Row(show.Clock(v.T), v.Invariant, v.Text)
+		}
+		printf(cmd, "\n%s%s", table, leftOut(len(s.Violations), "violation"))
+	}
+}
+
+func printHeading(cmd *cobra.Command, name, strategy string, seed uint64, plant bus.Size, m bus.Model) {
+	size := show.Plural(plant.Nodes, "node") + ", " + show.Plural(plant.Links, "link")
+	if plant.RangeM > 0 {
+		size += fmt.Sprintf(" at %g m", plant.RangeM)
+	}
+	printf(cmd, "%s: %s; %s, seed %d\n", show.Safe(name), size, show.Safe(strategy), seed)
+	printf(cmd, "%s\n", show.Safe(fmt.Sprintf("%s radio, %s, %s ledger; cycle %s, Lmax %s",
+		m.Radio, m.MAC, m.Ledger, show.Span(m.Cycle), show.Millis(m.LmaxMS))))
+}
+
+func printNotes(cmd *cobra.Command, notes []string) {
+	for _, note := range notes {
+		printf(cmd, "note: %s\n", show.Safe(note))
+	}
+}
+
+func totalsTable(s *bus.State) string {
+	var t show.Table
+	emulated := show.Span(s.Emulated) + ", " + show.Plural(s.Frames, "frame")
+	if s.Skipped > 0 {
+		emulated += fmt.Sprintf("; %s of the time was skipped, so latencies are a sample", show.Percent(float64(s.Skipped/s.Emulated)))
+	}
+	t.Row("emulated", emulated)
+	p := s.Pieces
+	t.Row("pieces", fmt.Sprintf("%s generated: %s delivered (%s late), %s lost, %s pending",
+		show.Count(p.Generated), show.Count(p.Delivered), show.Count(p.Late), show.Count(p.Lost), show.Count(p.Pending)))
+	t.Row("delivery", deliveryText(p)+lossText(s.LostBy))
+	if l := s.Latency; l.Samples > 0 {
+		t.Row("latency", fmt.Sprintf("p50 %s, p99 %s, max %s", show.Millis(l.P50), show.Millis(l.P99), show.Millis(l.Max)))
+	}
+	e := s.Energy
+	energy := fmt.Sprintf("%s: data %s, repair %s, controller %s",
+		show.Energy(e.Total), show.Energy(e.Data), show.Energy(e.Repair), show.Energy(e.Controller))
+	if e.Idle > 0 {
+		energy += ", idle " + show.Energy(e.Idle)
+	}
+	t.Row("energy", energy)
+	t.Row("faults", show.Count(len(s.Faults)))
+	t.Row("repairs", fmt.Sprintf("%s, with %s", show.Count(len(s.Repairs)), show.Plural(s.ControllerCalls, "controller call")))
+	var down []string
+	for _, n := range s.Nodes {
+		if n.State != bus.Up {
+			down = append(down, fmt.Sprintf("%s (%s)", n.ID, n.Why))
+		}
+	}
+	t.Row("nodes down", namesOrNone(down))
+	t.Row("violations", show.Count(len(s.Violations)))
+	return t.String()
+}
+
+func deliveryText(p bus.Pieces) string {
+	if share, ok := p.Delivery(); ok {
+		return show.Percent(share)
+	}
+	return "-"
+}
+
+func lossText(lostBy map[string]int64) string {
+	var causes []string
+	for _, cause := range slices.Sorted(maps.Keys(lostBy)) {
+		if lostBy[cause] > 0 {
+			causes = append(causes, cause+" "+show.Count(lostBy[cause]))
+		}
+	}
+	if len(causes) == 0 {
+		return ""
+	}
+	return "; lost by " + strings.Join(causes, ", ")
+}
+
+// flowTable lists flows in their order. If there are too many, it leaves out only sound ones.
+func flowTable(flows []bus.Flow) string {
+	table := show.NewTable("FLOW", "STATE", ">DELIVERY", ">LOST", ">LATE", ">P99", "PATH")
+	hidden := 0
+	for i, f := range flows {
+		if i >= listLimit && f.State == bus.Up && f.Lost == 0 {
+			hidden++
+			continue
+		}
+		p99 := "-"
+		if f.Latency.Samples > 0 {
+			p99 = show.Millis(f.Latency.P99)
+		}
+		table.Row(f.Name, f.State, deliveryText(f.Pieces), show.Count(f.Lost), show.Count(f.Late), p99, routeText(f))
+	}
+	if hidden > 0 {
+		return fmt.Sprintf("%sand %s up with nothing lost; --json has them all\n", table, show.Plural(hidden, "more flow"))
+	}
+	return table.String()
+}
+
+// routeText marks the gap in a broken leg, so that what is left of it does not read as a path.
+func routeText(f bus.Flow) string {
+	reaches := func(leg []string) bool { return len(leg) > 0 && leg[len(leg)-1] == f.Proxy }
+	if f.State == bus.Up || reaches(f.Push) && reaches(f.Pull) {
+		return pathText(f.Path)
+	}
+	if f.Proxy == "" {
+		return f.Source + " ... " + f.Consumer
+	}
+	toProxy := func(leg []string, from string) []string {
+		switch {
+		case reaches(leg):
+			return slices.Clone(leg)
+		case len(leg) == 0:
+			leg = []string{from}
+		}
+		return slices.Concat(leg, []string{"...", f.Proxy})
+	}
+	pull := toProxy(f.Pull, f.Consumer)
+	slices.Reverse(pull)
+	return pathText(append(toProxy(f.Push, f.Source), pull[1:]...))
+}
+
+func pathText(ids []string) string { return strings.Join(ids, " ") }
+
+func repairTable(repairs []bus.Repair) string {
+	table := show.NewTable("FAULT AT", "FLOW", "CAUSE", "METHOD", ">TOOK", "NEW PATH")
+	for _, r := range head(repairs) {
+		table.Row(show.Clock(r.Fault), r.Flow, r.Cause, r.Method, show.Span(r.Restored-r.Fault), pathText(r.New))
+	}
+	return table.String() + leftOut(len(repairs), "repair")
+}
+
+func head[T any](list []T) []T { return list[:min(len(list), listLimit)] }
+
+// leftOut accounts for what head cut from a list of the given length.
+func leftOut(length int, noun string) string {
+	if length <= listLimit {
+		return ""
+	}
+	return fmt.Sprintf("and %s; --json has them all\n", show.Plural(length-listLimit, "more "+noun))
+}
+
+func namesOrNone(ids []string) string {
+	if len(ids) == 0 {
+		return "none"
+	}
+	return show.Names(ids, listLimit)
+}

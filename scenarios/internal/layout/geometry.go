@@ -35,11 +35,15 @@ func LinksWithin(nodes []emulator.Node, rangeM float64) ([]emulator.Link, error)
 	if err != nil {
 		return nil, err
 	}
+	return linksOf(nodes, pairs), nil
+}
+
+func linksOf(nodes []emulator.Node, pairs []pair) []emulator.Link {
 	links := make([]emulator.Link, len(pairs))
 	for i, p := range pairs {
 		links[i] = emulator.Link{A: nodes[p.a].ID, B: nodes[p.b].ID, PDR: 1, Back: 1}
 	}
-	return links, nil
+	return links
 }
 
 // pair holds the indexes of two nodes.

@@ -1,6 +1,7 @@
 package emulator
 
 import (
+	"fmt"
 	"io"
 	"time"
 
@@ -60,3 +61,33 @@ type Live struct {
 	// The plant waits for it to return.
 	Ready func(bus.Address)
 }
+
+// check refuses options that would be ignored, since whoever set them expects an effect.
+func (o *Options) check() error {
+	onBus := o.Processes || o.Live != nil
+	switch {
+	case o.Workers < 0:
+		return badOptions("the number of workers cannot be negative")
+	case o.Workers > 0 && !o.Processes:
+		return badOptions("workers host node processes, and --in-process has none")
+	case o.Workers > 0 && o.Live == nil && o.NATS.URL == "":
+		return badOptions("workers need a server that they can reach: add --nats URL, or use meshmend serve")
+	case !onBus && (o.NATS != bus.Access{} || o.Listen.Address != ""):
+		return badOptions("a headless run with --in-process uses no bus, so --nats and --listen do not apply")
+	}
+	return checkSpeed(o.Speed)
+}
+
+func checkSpeed(speed float64) error {
+	if speed == bus.FullSpeed || (speed >= bus.MinSpeed && speed <= bus.MaxSpeed) {
+		return nil
+	}
+	return badOptions("speed %g is not between %g and %d", speed, bus.MinSpeed, int(bus.MaxSpeed))
+}
+
+// invalid makes an error match bus.ErrInvalid, and leaves its message as it is.
+type invalid struct{ error }
+
+func (e invalid) Unwrap() []error { return []error{e.error, bus.ErrInvalid} }
+
+func badOptions(format string, args ...any) error { return invalid{fmt.Errorf(format, args...)} }

@@ -1,0 +1,13 @@
+// Package bus holds what a plant tells the world, and the NATS plumbing that carries it.
+//
+// A run is a series of [Event] values. [State.Apply] folds them into a [State], which at the end
+// is the run's result. [Writer] and [Reader] keep the series in a file, as a recording.
+//
+// To reach a plant that is running, [Dial] it. The [Client] queries and commands it, and
+// [Client.Watch] follows it through lost connections and restarts.
+//
+// [Submit] and [Work] share batch runs among workers, through a JetStream work queue.
+//
+// [Hub] and [Service] are the plant's own end: the embedded server, the credentials of each role,
+// and the subjects. The emulator uses them, and a client never needs to.
+package bus

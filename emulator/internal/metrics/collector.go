@@ -1,0 +1,124 @@
+package metrics
+
+import (
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/prometheus/client_golang/prometheus"
+
+	"meshmend/bus"
+)
+
+// collector describes nothing in advance, so that a node process pays for none of it at start-up.
+type collector struct{ server *Server }
+
+func (collector) Describe(chan<- *prometheus.Desc) {}
+
+func (c collector) Collect(out chan<- prometheus.Metric) {
+	s := c.server.snapshot()
+	if s.Version == 0 {
+		return // The plant is still starting.
+	}
+	scrape(out).plant(&s)
+	scrape(out).incidents(&s)
+	scrape(out).flows(s.Flows)
+	scrape(out).nodes(s.Nodes)
+}
+
+type scrape chan<- prometheus.Metric
+
+// series returns a function that reports one value of a metric, with its labels' values.
+// By Prometheus's own convention, a name that ends in _total is a counter.
+func (out scrape) series(name, help string, labels ...string) func(float64, ...string) {
+	kind := prometheus.GaugeValue
+	if strings.HasSuffix(name, "_total") {
+		kind = prometheus.CounterValue
+	}
+	desc := prometheus.NewDesc("meshmend_"+name, help, labels, nil)
+	return func(value float64, values ...string) {
+		metric, err := prometheus.NewConstMetric(desc, kind, value, values...)
+		if err != nil {
+			metric = prometheus.NewInvalidMetric(desc, err)
+		}
+		out <- metric
+	}
+}
+
+func (out scrape) plant(s *bus.State) {
+	out.series("plant_info", "What the plant runs.", "scenario", "strategy")(1, s.Scenario, s.Strategy)
+	out.series("emulated_seconds_total", "Emulated time.")(float64(s.Emulated))
+	out.series("frames_total", "Transmissions, retries included.")(float64(s.Frames))
+	out.series("controller_up", "Whether the controller can be reached.")(indicator(s.Controller == bus.Up))
+	out.series("controller_calls_total", "Requests for a new plan.")(float64(s.ControllerCalls))
+	out.series("pieces_generated_total", "Pieces sampled.")(float64(s.Pieces.Generated))
+	out.series("pieces_delivered_total", "Pieces delivered.")(float64(s.Pieces.Delivered))
+	out.series("pieces_late_total", "Pieces delivered after Lmax.")(float64(s.Pieces.Late))
+	out.series("pieces_pending", "Pieces on their way.")(float64(s.Pieces.Pending))
+	out.series("pieces_lost_total", "Pieces lost.")(float64(s.Pieces.Lost))
+	lost := out.series("pieces_lost_by_cause_total", "Pieces lost, by cause.", "cause")
+	for _, cause := range slices.Sorted(maps.Keys(s.LostBy)) {
+		lost(float64(s.LostBy[cause]), cause)
+	}
+	energy := out.series("energy_joules_total", "Energy spent, by cause.", "cause")
+	energy(s.Energy.Data, "data")
+	energy(s.Energy.Repair, "repair")
+	energy(s.Energy.Controller, "controller")
+	energy(s.Energy.Idle, "idle")
+	if s.Latency.Samples > 0 {
+		latency := out.series("access_latency_seconds", "Access latency since the start of the run.", "statistic")
+		latency(s.Latency.P50/1000, "p50")
+		latency(s.Latency.P99/1000, "p99")
+		latency(s.Latency.Max/1000, "max")
+	}
+}
+
+func (out scrape) incidents(s *bus.State) {
+	out.series("faults_total", "Faults that have fired.")(float64(len(s.Faults)))
+	out.series("violations_total", "Broken invariants.")(float64(len(s.Violations)))
+	out.series("repairs_open", "Repairs that have restored nothing yet.")(float64(len(s.OpenRepairs)))
+	methods := map[string]float64{"direct": 0, "replace": 0, "aodv": 0, "controller": 0}
+	for i := range s.Repairs {
+		methods[s.Repairs[i].Method]++
+	}
+	repairs := out.series("repairs_total", "Repairs that restored a flow.", "method")
+	for method, count := range methods {
+		repairs(count, method)
+	}
+	priorities := map[string]float64{"high": 0, "medium": 0, "low": 0}
+	for i := range s.Alarms {
+		priorities[s.Alarms[i].Priority] += indicator(s.Alarms[i].Active)
+	}
+	alarms := out.series("alarms_active", "Alarms whose condition holds.", "priority")
+	for priority, count := range priorities {
+		alarms(count, priority)
+	}
+}
+
+func (out scrape) flows(flows []bus.Flow) {
+	up := out.series("flow_up", "Whether a flow is up, and not down or being repaired.", "flow")
+	delivered := out.series("flow_delivered_total", "Pieces that a flow delivered.", "flow")
+	lost := out.series("flow_lost_total", "Pieces that a flow lost.", "flow")
+	for i := range flows {
+		f := &flows[i]
+		up(indicator(f.State == bus.Up), f.Name)
+		delivered(float64(f.Delivered), f.Name)
+		lost(float64(f.Lost), f.Name)
+	}
+}
+
+func (out scrape) nodes(nodes []bus.Node) {
+	up := out.series("node_up", "Whether a node is up.", "node")
+	battery := out.series("node_battery_joules", "Charge left in a node's battery.", "node")
+	for i := range nodes {
+		up(indicator(nodes[i].State == bus.Up), nodes[i].ID)
+		battery(nodes[i].BatteryJ, nodes[i].ID)
+	}
+}
+
+func indicator(holds bool) float64 {
+	if holds {
+		return 1
+	}
+	return 0
+}

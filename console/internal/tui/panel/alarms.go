@@ -1,0 +1,196 @@
+package panel
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"meshmend/bus"
+	"meshmend/console/internal/tui/canvas"
+	"meshmend/console/internal/tui/scene"
+	"meshmend/console/internal/tui/theme"
+)
+
+// alarmRow is an alarm, and where it stands among those that share its cause.
+type alarmRow struct {
+	*bus.Alarm
+	// consequences are folded under it, unless it is open.
+	consequences []*bus.Alarm
+	open, inner  bool
+}
+
+type alarms struct {
+	table[alarmRow, int]
+	// id is the alarm that the operator picked, and opened the one whose consequences are in sight.
+	id, opened int
+}
+
+// Alarms returns the list of alarms that stand or wait to be acknowledged.
+func Alarms(s *scene.Scene) scene.Panel {
+	p := &alarms{}
+	p.table = table[alarmRow, int]{
+		s: s, place: scene.Alarms, columns: p.columnsNow, all: p.folded, empty: "No alarms.",
+		text: func(a alarmRow) string {
+			return strings.Join([]string{a.Text, a.Kind, a.Priority, a.State, a.Node, a.Peer, a.Flow}, " ")
+		},
+		key:    func(a alarmRow) int { return a.ID },
+		cursor: func() int { return p.id },
+		pick:   func(a alarmRow) { p.id = a.ID },
+	}
+	return p
+}
+
+func (p *alarms) Title() string { return "Alarms" }
+
+// floodWindow is the time over which the plant counts alarms toward a flood.
+const floodWindow = 600
+
+func (p *alarms) Note() canvas.Line {
+	if slices.ContainsFunc(p.s.Alarms, func(a bus.Alarm) bool { return a.Flood && p.s.Now-a.Raised < floodWindow }) {
+		return append(canvas.Styled(theme.Danger|theme.Bold|theme.Reverse, " FLOOD "), p.table.Note()...)
+	}
+	return p.table.Note()
+}
+
+func (p *alarms) Subject() scene.Subject {
+	if a, ok := p.selected(); ok {
+		return scene.Subject{Node: a.Node, Peer: a.Peer, Flow: a.Flow, Alarm: a.ID}
+	}
+	return scene.Subject{}
+}
+
+func (p *alarms) Bindings() []scene.Binding {
+	fold := func(key string) {
+		p.with(func(a alarmRow) {
+			switch opening := key == "right" || key == "l"; {
+			case opening && !a.inner:
+				p.opened = a.ID
+			case !opening && (a.inner || a.open):
+				p.id, p.opened = p.opened, 0
+			}
+		})()
+	}
+	return append(p.scrolling(),
+		scene.Key("enter", "jump to its node, link or flow", func() { p.s.Jump(p.Subject()) }).Hinted("jump", 3),
+		scene.Bind("→← l h", "unfold, fold its consequences", fold, "right", "left", "l", "h").Hinted("unfold", 6),
+	)
+}
+
+// urgency is least for the alarm that most needs the operator.
+func urgency(a *bus.Alarm) int {
+	state := slices.Index([]string{"unacknowledged", "returned", "acknowledged", "shelved"}, a.State)
+	return 10*state + slices.Index([]string{"high", "medium", "low"}, a.Priority)
+}
+
+// folded gives each cause one row. A filter searches consequences too, so it unfolds them all.
+func (p *alarms) folded() []alarmRow {
+	listed := make(map[int]*bus.Alarm)
+	for i := range p.s.Alarms {
+		if a := &p.s.Alarms[i]; a.State != "cleared" {
+			listed[a.ID] = a
+		}
+	}
+	under := make(map[*bus.Alarm][]*bus.Alarm)
+	for i := range p.s.Alarms {
+		a := &p.s.Alarms[i]
+		root := listed[a.ID]
+		// The bound guards against a recording in which causes run in a circle.
+		for hops := 0; root != nil && listed[root.Cause] != nil && hops < 8; hops++ {
+			root = listed[root.Cause]
+		}
+		if root != nil {
+			under[root] = append(under[root], a)
+		}
+	}
+	var roots []alarmRow
+	worst := make(map[int]int)
+	for root, group := range under {
+		worst[root.ID] = urgency(slices.MinFunc(group, func(a, b *bus.Alarm) int { return urgency(a) - urgency(b) }))
+		group = slices.DeleteFunc(group, func(a *bus.Alarm) bool { return a == root })
+		roots = append(roots, alarmRow{Alarm: root, consequences: group, open: root.ID == p.opened || p.filter != ""})
+	}
+	slices.SortFunc(roots, func(a, b alarmRow) int { return cmp.Or(worst[a.ID]-worst[b.ID], b.ID-a.ID) })
+	var rows []alarmRow
+	for _, root := range roots {
+		rows = append(rows, root)
+		for _, a := range root.consequences {
+			if root.open {
+				rows = append(rows, alarmRow{Alarm: a, inner: true})
+			}
+		}
+	}
+	return rows
+}
+
+func (p *alarms) columnsNow() []column[alarmRow] {
+	return []column[alarmRow]{
+		{width: 6, cell: func(a alarmRow, _ int) canvas.Line { return alarmBadge(a.Alarm) }},
+		{width: len(scene.Clock(p.s.Now)), rank: 1, right: true, cell: func(a alarmRow, _ int) canvas.Line { return muted(scene.Clock(a.Raised)) }},
+		{width: 24, grow: unbounded, wraps: true, cell: p.describe},
+	}
+}
+
+// alarmBadge shows the priority as a word and the state as a shape.
+func alarmBadge(a *bus.Alarm) canvas.Line {
+	word := map[string]string{"high": "HIGH", "medium": "MED ", "low": "LOW "}[a.Priority]
+	switch a.State {
+	case "unacknowledged":
+		return canvas.Styled(scene.PriorityInk(a)|theme.Bold, "● "+word)
+	case "acknowledged":
+		return canvas.Styled(scene.PriorityInk(a), "○ "+word)
+	case "returned":
+		return muted("● " + word)
+	}
+	return muted("· " + word)
+}
+
+func (p *alarms) describe(a alarmRow, _ int) canvas.Line {
+	var line canvas.Line
+	if a.inner {
+		line = line.Add(theme.Muted, "╰ ")
+	}
+	style := theme.Muted
+	if a.State == "unacknowledged" {
+		style = theme.Plain
+	}
+	line = line.Add(style, p.s.Brief(a.Text))
+	var notes []string
+	switch a.State {
+	case "acknowledged":
+		notes = append(notes, "acked")
+	case "returned":
+		notes = append(notes, "now normal")
+	case "shelved":
+		notes = append(notes, "shelved until "+scene.Clock(a.ShelvedUntil))
+	}
+	if a.Chatter {
+		notes = append(notes, "chatter")
+	}
+	if a.Count > 1 {
+		notes = append(notes, fmt.Sprintf("×%d", a.Count))
+	}
+	if len(notes) > 0 {
+		line = line.Add(theme.Muted, " ("+strings.Join(notes, ", ")+")")
+	}
+	if len(a.consequences) > 0 && !a.open {
+		worst := slices.MinFunc(a.consequences, func(a, b *bus.Alarm) int { return urgency(a) - urgency(b) })
+		line = line.Add(alarmBadge(worst)[0].Style, fmt.Sprintf(" +%d more", len(a.consequences)))
+	}
+	return line
+}
+
+// Draw ends the list with the node that will die first, which is the next alarm to come.
+func (p *alarms) Draw(c canvas.Canvas) {
+	// With the focus here, the cursor holds on to its alarm; otherwise it is on the most urgent.
+	if p.s.Focus != scene.Alarms {
+		p.id = 0
+	} else if a, ok := p.selected(); ok {
+		p.id = a.ID
+	}
+	if n := p.s.FirstToDie(); n != nil && c.H >= 4 {
+		c.Print(1, c.H-1, muted("Next flat: ").Add(theme.Plain, p.s.Short(n.ID)).Add(theme.Muted, " in ").Add(theme.Plain, scene.Left(n)))
+		c = c.Rows(0, c.H-1)
+	}
+	p.table.Draw(c)
+}

@@ -1,0 +1,123 @@
+package panel
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"meshmend/bus"
+	"meshmend/console/internal/show"
+	"meshmend/console/internal/tui/canvas"
+	"meshmend/console/internal/tui/scene"
+	"meshmend/console/internal/tui/theme"
+)
+
+type flows struct{ table[int, string] }
+
+// Flows returns the table of flows.
+func Flows(s *scene.Scene) scene.Panel {
+	p := &flows{}
+	p.table = table[int, string]{
+		s: s, place: scene.Flows, columns: p.columnsNow, empty: "This plant has no flows.",
+		all: func() []int { return indices(len(s.Flows)) },
+		text: func(i int) string {
+			f := &s.Flows[i]
+			return strings.Join(append([]string{f.Name, f.State, f.Source, f.Consumer}, f.Path...), " ")
+		},
+		key:    func(i int) string { return s.Flows[i].Name },
+		cursor: func() string { return s.Flow },
+		pick:   func(i int) { s.SelectFlow(s.Flows[i].Name) },
+	}
+	return p
+}
+
+func (p *flows) Title() string { return "Flows" }
+
+func (p *flows) Subject() scene.Subject {
+	if i, ok := p.selected(); ok {
+		return scene.Subject{Flow: p.s.Flows[i].Name}
+	}
+	return scene.Subject{}
+}
+
+func (p *flows) Bindings() []scene.Binding {
+	open := p.with(func(i int) { p.pick(i); p.s.Go(scene.Detail) })
+	return append(p.scrolling(), scene.Key("enter", "open the flow's detail", open).Hinted("detail", 5))
+}
+
+func (p *flows) columnsNow() []column[int] {
+	s := p.s
+	name := widest(len(s.Flows), 24, func(i int) string { return s.Flows[i].Name })
+	route := func(i int) string {
+		return s.Route([]string{s.Flows[i].Source, s.Flows[i].Proxy, s.Flows[i].Consumer}, " ▸ ")
+	}
+	return []column[int]{
+		{title: "FLOW", width: min(name, 10), grow: name, cell: func(i, _ int) canvas.Line { return plain(s.Flows[i].Name) }},
+		{title: "ROUTE", width: widest(len(s.Flows), 36, route) + 1, rank: 4, cell: func(i, _ int) canvas.Line { return muted(route(i)) }},
+		{title: "STATE", width: 9, cell: func(i, _ int) canvas.Line { return flowState(s, &s.Flows[i]) }},
+		{title: "DELIV", width: 6, rank: 1, right: true, cell: func(i, _ int) canvas.Line { return delivery(s.Flows[i].Pieces) }},
+		{title: "LOST", width: 6, rank: 5, right: true, cell: func(i, _ int) canvas.Line { return muted(show.Count(s.Flows[i].Lost)) }},
+		{title: "p99", width: 7, rank: 2, right: true, cell: func(i, _ int) canvas.Line {
+			return latency(s, s.Flows[i].Latency.P99)
+		}},
+		{title: "TREND", width: 5, grow: 60, rank: 3, cell: func(i, width int) canvas.Line { return latencyTrend(s, i, width) }},
+	}
+}
+
+// flowState calls a flow repaired for a minute after it was.
+func flowState(s *scene.Scene, f *bus.Flow) canvas.Line {
+	switch f.State {
+	case bus.Down:
+		return canvas.Styled(theme.Danger|theme.Bold, "✖ down")
+	case bus.Repairing:
+		return canvas.Styled(theme.Warning|theme.Bold, f.State)
+	}
+	for _, r := range slices.Backward(s.Repairs) {
+		if s.Now-r.Restored > 60 {
+			break
+		}
+		if r.Flow == f.Name {
+			return canvas.Styled(theme.Repair, "repaired")
+		}
+	}
+	return muted(f.State)
+}
+
+func delivery(p bus.Pieces) canvas.Line {
+	if share, ok := p.Delivery(); ok && share < 0.99 {
+		return canvas.Styled(theme.Warning, scene.Delivery(p))
+	}
+	return plain(scene.Delivery(p))
+}
+
+// latency marks a figure that is past Lmax.
+func latency(s *scene.Scene, ms float64) canvas.Line {
+	text := fmt.Sprintf("%.0f ms", ms)
+	if ms >= 999.5 {
+		text = show.Span(ms / 1000)
+	}
+	switch {
+	case ms == 0:
+		return muted("-")
+	case ms > s.Model.LmaxMS:
+		return canvas.Styled(theme.Warning, "!"+text)
+	}
+	return plain(text)
+}
+
+// latencyTrend draws each sample's worst latency. Only one past Lmax fills its cell, and a sample
+// with no reply is a dot.
+func latencyTrend(s *scene.Scene, flow, width int) canvas.Line {
+	var line canvas.Line
+	for _, ms := range s.FlowTrends[flow].LatencyMS.Last(width) {
+		switch {
+		case ms == 0:
+			line = line.Add(theme.Faint, "·")
+		case ms > s.Model.LmaxMS:
+			line = line.Add(theme.Warning, "█")
+		default:
+			line = line.Add(theme.Faint, string(canvas.Bar(ms/s.Model.LmaxMS*0.8)))
+		}
+	}
+	return line
+}

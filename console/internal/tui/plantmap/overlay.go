@@ -1,0 +1,97 @@
+package plantmap
+
+import (
+	"math"
+	"strings"
+
+	"meshmend/bus"
+	"meshmend/console/internal/tui/canvas"
+	"meshmend/console/internal/tui/feed"
+	"meshmend/console/internal/tui/scene"
+	"meshmend/console/internal/tui/theme"
+)
+
+// overlay says which figure goes with each node.
+type overlay uint8
+
+const (
+	charge overlay = iota
+	timeLeft
+	load
+	quality
+	overlays
+)
+
+var overlayNames = [overlays]string{timeLeft: "battery", load: "load", quality: "link quality"}
+
+// gauge is a node's figure under an overlay.
+type gauge struct {
+	// level, from 0 to 1, is the height of its bar.
+	level float64
+	ink   theme.Style
+	// figure is put into words only for the nodes that have room for it.
+	figure func() string
+}
+
+func (l *look) addGauges(s *scene.Scene) {
+	busiest := feed.Trickle
+	for i := range s.NodeTrends {
+		busiest = max(busiest, s.NodeTrends[i].Load)
+	}
+	for i := range l.nodes {
+		n, g := &s.Nodes[i], gauge{ink: max(l.nodes[i].trouble, theme.Muted)}
+		switch {
+		case n.State == bus.Down:
+			g.figure = func() string { return downWord(n) }
+		case l.overlay == charge:
+			g.level, g.figure = feed.Charge(n), func() string { return scene.Percent(feed.Charge(n)) }
+		case l.overlay == timeLeft:
+			g.level, g.figure = feed.Charge(n), func() string { return strings.Replace(scene.Left(n), " min", " m", 1) }
+		case l.overlay == load:
+			rate := s.NodeTrends[i].Load
+			g = gauge{rate / busiest, theme.Plain, func() string { return scene.Rate(rate) }}
+			if rate < feed.Trickle {
+				g.ink = theme.Faint
+			}
+		default:
+			worst := worstLink(s, i)
+			g = gauge{worst, scene.QualityInk(worst), func() string { return scene.Percent(worst) }}
+		}
+		l.nodes[i].gauge = g
+	}
+}
+
+// downWord is short enough for a card.
+func downWord(n *bus.Node) string {
+	if n.Why == "hung" || n.Why == "flat" {
+		return n.Why
+	}
+	return "down"
+}
+
+func worstLink(s *scene.Scene, node int) float64 {
+	worst := math.Inf(1)
+	for _, link := range s.Around[node] {
+		if s.Nodes[s.Across(link, node)].State == bus.Up {
+			share, _ := s.Quality(link)
+			worst = min(worst, share)
+		}
+	}
+	if math.IsInf(worst, 1) {
+		return 0
+	}
+	return worst
+}
+
+// reading returns a node's bar and figure, within a width if it can.
+func (n *nodeLook) reading(width int) string {
+	figure := n.figure()
+	if n.trouble == theme.Danger {
+		return figure
+	}
+	bar := string(canvas.Bar(n.level))
+	if len(figure)+2 <= width {
+		return bar + " " + figure
+	}
+	return bar + strings.ReplaceAll(figure, " ", "")
+}

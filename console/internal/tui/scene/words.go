@@ -1,0 +1,115 @@
+package scene
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"strings"
+
+	"meshmend/bus"
+	"meshmend/console/internal/tui/theme"
+)
+
+// Clock writes a moment of the run to the second, with the hours only once there are any.
+func Clock(t bus.Seconds) string {
+	s := int64(t)
+	if s < 3600 {
+		return fmt.Sprintf("%02d:%02d", s/60, s%60)
+	}
+	return fmt.Sprintf("%d:%02d:%02d", s/3600, s/60%60, s%60)
+}
+
+// Left writes a node's time left in at most six columns, as roughly as an estimate deserves.
+func Left(n *bus.Node) string {
+	const minute, hour, day, year = 60, 3600, 24 * 3600, 365 * 24 * 3600
+	switch s := float64(n.Lifetime); {
+	case n.State != bus.Up:
+		return "-"
+	case s <= 0:
+		return "idle"
+	case s < 100:
+		return fmt.Sprintf("%.0f s", math.Ceil(s))
+	case s < 99*minute:
+		return fmt.Sprintf("%.0f min", s/minute)
+	case s < 999*hour:
+		return fmt.Sprintf("%.0f h", s/hour)
+	case s < 999*day:
+		return fmt.Sprintf("%.0f d", s/day)
+	default:
+		return fmt.Sprintf("%.0f y", min(s/year, 9999))
+	}
+}
+
+// Percent writes a share as a whole percentage.
+func Percent(share float64) string { return fmt.Sprintf("%.0f%%", 100*share) }
+
+// Delivery writes the share of pieces delivered. It rounds down, so 100% means that none was lost.
+func Delivery(p bus.Pieces) string {
+	if p.Delivered+p.Lost == 0 {
+		return "-"
+	}
+	if p.Lost == 0 {
+		return "100%"
+	}
+	return fmt.Sprintf("%.1f%%", float64(1000*p.Delivered/(p.Delivered+p.Lost))/10)
+}
+
+// Rate writes a load in frames a second.
+func Rate(perSecond float64) string { return fmt.Sprintf("%.0f/s", perSecond) }
+
+// Condition returns a node's state in one word, which for one that is down says how.
+func Condition(n *bus.Node) string { return cmp.Or(n.Why, n.State) }
+
+// QualityInk returns the ink for a link that passes this share of its frames.
+func QualityInk(share float64) theme.Style {
+	switch {
+	case share < 0.5:
+		return theme.Danger
+	case share < 0.8:
+		return theme.Warning
+	}
+	return theme.Muted
+}
+
+// Route joins the short ids of a path.
+func (s *Scene) Route(ids []string, joint string) string {
+	short := make([]string, len(ids))
+	for i, id := range ids {
+		short[i] = cmp.Or(s.Short(id), "?")
+	}
+	return strings.Join(short, joint)
+}
+
+// NodeInks returns the ink of each node's condition: Danger if it is down, Warning if it has an
+// alarm of its own, and otherwise Plain.
+func (s *Scene) NodeInks() []theme.Style {
+	inks := make([]theme.Style, len(s.Nodes))
+	for i := range s.Alarms {
+		a := &s.Alarms[i]
+		if node, ok := s.NodeIndex(a.Node); ok && a.Active && a.Peer == "" && a.State != "shelved" {
+			inks[node] = theme.Warning
+		}
+	}
+	for i := range s.Nodes {
+		if s.Nodes[i].State == bus.Down {
+			inks[i] = theme.Danger
+		}
+	}
+	return inks
+}
+
+// NeedsAcknowledging reports whether an alarm waits for the operator.
+func NeedsAcknowledging(a *bus.Alarm) bool {
+	return a.State == "unacknowledged" || a.State == "returned"
+}
+
+// PriorityInk returns the ink of an alarm that stands.
+func PriorityInk(a *bus.Alarm) theme.Style {
+	switch a.Priority {
+	case "high":
+		return theme.Danger
+	case "medium":
+		return theme.Warning
+	}
+	return theme.Plain
+}

@@ -1,0 +1,37 @@
+package hardware
+
+import "math"
+
+// The factory hall of Tanghe et al. (2008): a path loss of 71.84 + 21.6 log10(d / 15 m) dB.
+// The range fixes the offset, so only the slope matters.
+const (
+	NoiseFloor        DBm = -100
+	pathLossPerDecade     = 21.6
+)
+
+// PathGain returns the power received at a distance, as a multiple of that at the edge of range.
+// It takes the square of distance / range. Closer than a hundredth of the range, nothing is gained.
+func PathGain(squaredShare float64) float64 {
+	return math.Exp(-pathLossPerDecade / 20 * math.Log(max(squaredShare, 1e-4)))
+}
+
+// BitErrorRate returns the O-QPSK bit error rate of IEEE 802.15.4 at a linear SINR.
+func BitErrorRate(sinr float64) float64 {
+	sum, signedBinomial := 0.0, -16.0
+	for k := 2.0; k <= 16; k++ {
+		signedBinomial *= -(17 - k) / k
+		sum += signedBinomial * math.Exp(20*sinr*(1/k-1))
+	}
+	return min(max(sum*8/15/16, 0), 0.5)
+}
+
+// clearSINR is where even the longest frame fails less than once in 10^9.
+const clearSINR = 2.95
+
+// SuccessRate returns the chance that so many bytes on the air all arrive at a linear SINR.
+func SuccessRate(sinr float64, bytes int) float64 {
+	if sinr >= clearSINR {
+		return 1
+	}
+	return math.Exp(float64(8*bytes) * math.Log1p(-BitErrorRate(sinr)))
+}

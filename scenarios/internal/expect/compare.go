@@ -134,8 +134,8 @@ func (p *parser) duration() (time.Duration, error) {
 	switch {
 	case err != nil:
 		return 0, t.errorf("%v", err)
-	case d < 0 || d%time.Microsecond != 0:
-		return 0, t.expected("a time in whole microseconds, and not negative")
+	case d%time.Microsecond != 0:
+		return 0, t.expected("a time in whole microseconds")
 	}
 	return d, nil
 }
@@ -157,11 +157,8 @@ func (p *parser) comparison(m metric) (check, error) {
 		m = batteryCharge
 	}
 	wanted, err := m.scale.parse(t.text)
-	switch {
-	case err != nil:
+	if err != nil {
 		return nil, t.errorf("%s: %v", m.name, err)
-	case wanted < 0:
-		return nil, t.errorf("%s is never negative", m.name)
 	}
 	return func(s *bus.State) (string, bool) {
 		value, missing := m.measure(s, of)

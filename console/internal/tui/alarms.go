@@ -3,7 +3,6 @@ package tui
 import (
 	"context"
 	"slices"
-	"strings"
 	"time"
 
 	"meshmend/bus"
@@ -16,11 +15,12 @@ const shelfTime = 10 * time.Minute
 
 func (m *model) alarmKeys() []scene.Binding {
 	shelve := scene.Key("s", "in Alarms: shelve for 10 min, or unshelve", func() {
-		if a := m.selectedAlarm(); m.scene.Focus != scene.Alarms {
+		switch row := m.alarmRow(); {
+		case m.scene.Focus != scene.Alarms:
 			m.warn("Select the alarm first: 2 goes to the alarms.")
-		} else if a != nil && a.State == "shelved" {
+		case len(row) > 0 && row[0].State == "shelved":
 			m.shelve(0)
-		} else {
+		default:
 			m.shelve(shelfTime)
 		}
 	})
@@ -34,59 +34,30 @@ func (m *model) alarmKeys() []scene.Binding {
 	}
 }
 
-func (m *model) selectedAlarm() *bus.Alarm {
+// alarmRow returns copies of the selected alarm, first, and of those folded under it.
+func (m *model) alarmRow() (row []bus.Alarm) {
 	id := m.panels[scene.Alarms].Subject().Alarm
-	if i := slices.IndexFunc(m.scene.Alarms, func(a bus.Alarm) bool { return a.ID == id }); i >= 0 {
-		return &m.scene.Alarms[i]
-	}
-	return nil
-}
-
-// withConsequences returns the alarms that share one row: a cause, and what followed from it.
-func (m *model) withConsequences(cause *bus.Alarm, wanted func(*bus.Alarm) bool) (ids []int) {
-	row := map[int]bool{cause.ID: true}
-	for size := 0; size < len(row); {
-		size = len(row)
-		for i := range m.scene.Alarms {
-			if a := &m.scene.Alarms[i]; row[a.Cause] {
-				row[a.ID] = true
-			}
+	for _, a := range m.scene.Alarms {
+		if a.ID == id {
+			row = slices.Insert(row, 0, a)
+		} else if id != 0 && a.Cause == id && a.State != "cleared" {
+			row = append(row, a)
 		}
 	}
-	for i := range m.scene.Alarms {
-		if a := &m.scene.Alarms[i]; row[a.ID] && wanted(a) {
-			ids = append(ids, a.ID)
-		}
-	}
-	return ids
-}
-
-// onAlarms applies a command to the selected row of alarms.
-func (m *model) onAlarms(verb, done string, wanted func(*bus.Alarm) bool, do func(context.Context, int) error) {
-	var ids []int
-	a := m.selectedAlarm()
-	if a != nil {
-		ids = m.withConsequences(a, wanted)
-	}
-	switch {
-	case !m.canCommand():
-	case len(ids) == 0:
-		m.say("No alarm to " + verb + " here.")
-	default:
-		m.order(done+": "+m.scene.Brief(strings.TrimSuffix(a.Text, "."))+".", func(ctx context.Context) error {
-			for _, id := range ids {
-				if err := do(ctx, id); err != nil {
-					return err
-				}
-			}
-			return nil
-		})
-	}
+	return row
 }
 
 func (m *model) acknowledge() {
-	m.onAlarms("acknowledge", "Acknowledged", scene.NeedsAcknowledging,
-		func(ctx context.Context, id int) error { return m.plant.Acknowledge(ctx, id) })
+	switch row := m.alarmRow(); {
+	case !m.canCommand():
+	case !slices.ContainsFunc(row, func(a bus.Alarm) bool { return scene.NeedsAcknowledging(&a) }):
+		m.say("No alarm here waits to be acknowledged.")
+	default:
+		// The plant acknowledges an alarm's consequences with it.
+		m.order("Acknowledged: "+m.scene.Brief(row[0].Text)+".", func(ctx context.Context) error {
+			return m.plant.Acknowledge(ctx, row[0].ID)
+		})
+	}
 }
 
 func (m *model) acknowledgeAll() {
@@ -95,12 +66,24 @@ func (m *model) acknowledgeAll() {
 	}
 }
 
-// shelve puts the selected alarm aside for a time, or with zero brings it back.
+// shelve puts the selected row of alarms aside for a time, or with zero brings it back.
 func (m *model) shelve(d time.Duration) {
-	do := func(ctx context.Context, id int) error { return m.plant.Shelve(ctx, id, d) }
+	done := "Shelved for " + show.Span(d.Seconds())
 	if d == 0 {
-		m.onAlarms("unshelve", "Unshelved", func(a *bus.Alarm) bool { return a.State == "shelved" }, do)
-	} else {
-		m.onAlarms("shelve", "Shelved for "+show.Span(d.Seconds()), func(a *bus.Alarm) bool { return a.State != "cleared" }, do)
+		done = "Unshelved"
+	}
+	switch row := m.alarmRow(); {
+	case !m.canCommand():
+	case len(row) == 0:
+		m.say("There is no alarm to shelve.")
+	default:
+		m.order(done+": "+m.scene.Brief(row[0].Text)+".", func(ctx context.Context) error {
+			for _, a := range row {
+				if err := m.plant.Shelve(ctx, a.ID, d); err != nil {
+					return err
+				}
+			}
+			return nil
+		})
 	}
 }

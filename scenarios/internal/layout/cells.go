@@ -181,7 +181,7 @@ func (t *table) metres(r row, f field, n *notation) (float64, error) {
 func (t *table) ratio(r row) (float64, error) {
 	c := t.columns[fieldPDR]
 	cell := strings.Replace(r.cell(c.at), ",", ".", 1)
-	percent := c.unit == "%" || strings.EqualFold(c.unit, "percent")
+	percent := c.percent()
 	if v, err := strconv.ParseFloat(cell, 64); err == nil && v > 0 && v <= 1 && !percent {
 		return v, nil // a trace has millions of these
 	}

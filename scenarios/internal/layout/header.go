@@ -25,7 +25,9 @@ const (
 	fieldLatency
 	fieldTime
 	fieldChannel
+	// These two are known only so that a message can say what to give in their place.
 	fieldDegrees
+	fieldLoss
 	fieldCount
 )
 
@@ -45,6 +47,7 @@ var fieldNames = [fieldCount][]string{
 	fieldTime:    {"datetime"},
 	fieldChannel: {"channel"},
 	fieldDegrees: {"lat", "latitude", "lon", "lng", "longitude"},
+	fieldLoss:    {"loss", "lossrate", "packetloss", "per", "etx"},
 }
 
 // fillers are words that add nothing to a heading such as "X coordinate".
@@ -62,11 +65,24 @@ type column struct {
 	twin string
 }
 
+func (c column) percent() bool {
+	return strings.Contains(c.unit, "%") || strings.EqualFold(c.unit, "percent")
+}
+
 type columns [fieldCount]column
 
 func (c *columns) has(f field) bool { return c[f].at != absent }
 func (c *columns) ofNodes() bool    { return c.has(fieldX) && c.has(fieldY) }
 func (c *columns) ofLinks() bool    { return c.has(fieldSrc) && c.has(fieldDst) }
+
+func (c *columns) count() (n int) {
+	for f := range fieldCount {
+		if c.has(f) {
+			n++
+		}
+	}
+	return n
+}
 
 func columnsOf(headings []string) (c columns) {
 	for f := range c {

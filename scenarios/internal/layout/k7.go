@@ -48,8 +48,8 @@ func (r *reader) readK7(s string) error {
 }
 
 func (r *reader) parseTraceHeader(line int, s string) (h traceHeader, err error) {
-	if len(s) > maxLine {
-		return h, r.errorf(line, "the line is longer than the limit of %d KB", maxLine>>10)
+	if err := r.checkLineLengths(s); err != nil {
+		return h, err
 	}
 	var raw struct {
 		Channels  []scalar `json:"channels"`

@@ -1,6 +1,7 @@
 package layout
 
 import (
+	"strings"
 	"time"
 
 	"meshmend/emulator"
@@ -14,7 +15,13 @@ func (t *table) readLinks() error {
 		return err
 	}
 	if t.Measured = t.columns.has(fieldPDR); !t.Measured {
+		if t.columns.has(fieldLoss) {
+			return t.errorf(t.top, "column %s is not read; give the share of frames that arrive, in a column pdr", text.Quote(t.columns[fieldLoss].title))
+		}
 		t.note(t.top, "no pdr column, so no link loses a frame")
+	}
+	if c := t.columns[fieldPDR]; c.unit != "" && !c.percent() && !strings.HasSuffix(c.unit, "1") {
+		return t.errorf(t.top, "column %s: give ratios from 0 to 1, or in %%", text.Quote(c.title))
 	}
 	var es edges
 	var timed []row

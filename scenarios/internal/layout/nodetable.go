@@ -14,6 +14,8 @@ import (
 var (
 	proxyRoles = []string{"proxy", "gateway", "sink"}
 	plainRoles = []string{"", "node", "mote", "sensor", "relay", "router", "actuator"}
+	// sumLabels head the row that a spreadsheet puts below a table.
+	sumLabels = []string{"total", "totals", "grandtotal", "subtotal", "sum", "summe", "gesamt", "average", "mean"}
 )
 
 // nodeTable reads a table with a row for each node.
@@ -136,6 +138,9 @@ func (t *nodeTable) add(r row) (err error) {
 	n := Node{ID: r.cell(t.columns[fieldID].at)}
 	if !t.columns.has(fieldID) {
 		n.ID = strconv.Itoa(len(t.Nodes) + 1)
+	}
+	if slices.Contains(sumLabels, text.Fold(n.ID)) {
+		return t.errorf(r.line, "%s looks like a row of totals; delete the row, or rename the node", text.Quote(n.ID))
 	}
 	if n.X, err = t.metres(r, fieldX, t.notation); err != nil {
 		return err

@@ -8,6 +8,8 @@ import (
 	"unicode"
 	"unicode/utf8"
 
+	"golang.org/x/text/unicode/norm"
+
 	"meshmend/emulator"
 	"meshmend/scenarios/internal/text"
 )
@@ -19,10 +21,13 @@ type reader struct {
 	// index finds a node in Nodes by its id, and lines says where each was first named.
 	index map[string]int32
 	lines []int
+	// spellings holds the first id of each group that differs only as a slip of the hand would.
+	spellings  map[string]string
+	lookalikes tally
 }
 
 func newReader(name string, notes []string) *reader {
-	return &reader{Layout: Layout{Notes: notes}, name: name, index: map[string]int32{}}
+	return &reader{Layout: Layout{Notes: notes}, name: name, index: map[string]int32{}, spellings: map[string]string{}}
 }
 
 // errorf returns an error at a line, or about the whole file if line is zero.
@@ -57,8 +62,28 @@ func (r *reader) addNode(line int, n Node) error {
 		}
 	}
 	n.ID = strings.Clone(n.ID) // else it keeps the whole file in memory
+	if err := r.checkSpelling(line, n.ID); err != nil {
+		return err
+	}
 	r.index[n.ID] = int32(len(r.Nodes))
 	r.Nodes, r.lines = append(r.Nodes, n), append(r.lines, line)
+	return nil
+}
+
+// checkSpelling looks for ids such as oven and Oven. With a position each, they are two nodes.
+// In a list of links, nothing tells whether they are one.
+func (r *reader) checkSpelling(line int, id string) error {
+	key := strings.ToLower(strings.Join(strings.Fields(norm.NFKC.String(strings.TrimRight(id, "."))), " "))
+	other, seen := r.spellings[key]
+	switch {
+	case !seen:
+		r.spellings[key] = id
+	case r.Positioned:
+		r.lookalikes.add(line, text.Quote(id)+" and "+text.Quote(other))
+	default:
+		return r.errorf(line, "is %s the node %s of line %d? Spell one node the same way throughout, and two nodes clearly apart",
+			text.Quote(id), text.Quote(other), r.lines[r.index[other]])
+	}
 	return nil
 }
 
@@ -92,6 +117,7 @@ func (r *reader) finish() (*Layout, error) {
 		}
 		r.report(stacked, "node", "at the very position of another")
 	}
+	r.report(r.lookalikes, "id", "nearly the same as another, kept as a node of its own")
 	layout := r.Layout
 	return &layout, nil
 }

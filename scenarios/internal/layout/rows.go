@@ -19,6 +19,8 @@ var delimiters = []rune{'\t', ';', '|', ',', spaces}
 type row struct {
 	line  int
 	cells []string
+	// padded counts the cells with the empty ones at the end.
+	padded int
 	// raw is the record's text, of more than one line where a quoted cell holds a line end.
 	raw string
 }
@@ -66,7 +68,7 @@ func (s *scanner) next() (row, error) {
 		} else if err != nil {
 			return row{}, s.errorf(0, "%v", err)
 		}
-		r := row{raw: strings.TrimSpace(s.text[start:s.csv.InputOffset()])}
+		r := row{padded: len(cells), raw: strings.TrimSpace(s.text[start:s.csv.InputOffset()])}
 		r.line, _ = s.csv.FieldPos(0)
 		if strings.Contains(r.raw, "\n") {
 			// Read leniently, a quote left open would swallow the rows below it.
@@ -91,8 +93,8 @@ func invisible(r rune) bool {
 	return unicode.IsSpace(r) || r > unicode.MaxASCII && unicode.Is(unicode.Cf, r)
 }
 
-// notRule reports whether a cell is more than a piece of a line drawn under a header.
-func notRule(cell string) bool { return strings.Trim(cell, "-=:+ ") != "" }
+// notRule reports whether a cell is more than a piece of a line drawn around a table or under its header.
+func notRule(cell string) bool { return strings.Trim(cell, "-=:+` ") != "" }
 
 func (r *reader) checkLineLengths(s string) error {
 	number := 0

@@ -3,6 +3,7 @@ package text
 import (
 	"errors"
 	"fmt"
+	"strings"
 
 	"github.com/goccy/go-yaml"
 	"github.com/goccy/go-yaml/ast"
@@ -21,7 +22,7 @@ const (
 )
 
 // CheckYAML refuses a file that is too large, nests too deeply or expands too far through aliases.
-// It leaves mistakes of syntax to the parser that comes after it.
+// Passing it does not mean that the syntax is right.
 func CheckYAML(name, s string) error {
 	if len(s) > MaxYAMLBytes {
 		return &Error{File: name, Msg: fmt.Sprintf("larger than the limit of %d MB for YAML", MaxYAMLBytes>>20)}
@@ -37,10 +38,17 @@ func CheckYAML(name, s string) error {
 	if err := checkDepth(name, tokens); err != nil {
 		return err
 	}
+	aliased := false
 	for _, t := range tokens {
-		if t.Type == token.AliasType {
-			return checkAliases(name, tokens)
+		// Pasted from a web page, these look like spaces but silently become part of a key or value.
+		if t.Type == token.StringType && (strings.HasPrefix(t.Value, "\u00a0") || strings.Contains(t.Value, ":\u00a0")) &&
+			(t.Prev == nil || t.Prev.Type != token.LiteralType && t.Prev.Type != token.FoldedType) {
+			return errorAtToken(name, t, "a no-break space stands where YAML needs a plain one; retype the spaces on this line")
 		}
+		aliased = aliased || t.Type == token.AliasType
+	}
+	if aliased {
+		return checkAliases(name, tokens)
 	}
 	return nil
 }
@@ -49,7 +57,11 @@ func CheckYAML(name, s string) error {
 func YAMLError(name string, err error) *Error {
 	var placed yaml.Error
 	if errors.As(err, &placed) && placed.GetToken() != nil {
-		return errorAtToken(name, placed.GetToken(), "%s", placed.GetMessage())
+		msg := placed.GetMessage()
+		if strings.Contains(msg, "'\t'") || strings.Contains(msg, `'\t'`) {
+			msg = "YAML is indented with spaces, not tabs"
+		}
+		return errorAtToken(name, placed.GetToken(), "%s", msg)
 	}
 	return &Error{File: name, Msg: err.Error()}
 }

@@ -51,23 +51,22 @@ type eventLog struct {
 	cmd                   *cobra.Command
 	json, follow, samples bool
 	status                bus.Status
-	// hasState is true once the log has caught up with the run that status describes.
-	hasState bool
 }
 
 func (l *eventLog) take(u bus.Update) (done bool, err error) {
 	switch {
+	case u.Lost != nil && l.status.Finished:
+		return true, nil
 	case u.Lost != nil && !l.follow:
 		return true, u.Lost
 	case u.Lost != nil:
 		notef(l.cmd, "%v; waiting for it", u.Lost)
-		l.hasState = false
 	case u.Status != nil:
 		l.status = *u.Status
 	case u.Event != nil:
-		err = l.print(*u.Event)
+		done, err = u.Event.Kind == bus.KindEnd, l.print(*u.Event)
 	case u.State != nil:
-		l.hasState = true
+		done = !l.follow || l.status.Finished
 		if u.Missed > 0 {
 			notef(l.cmd, "(%s no longer in the history)", show.Plural(u.Missed, "event"))
 		}
@@ -78,7 +77,7 @@ func (l *eventLog) take(u bus.Update) (done bool, err error) {
 	if err == nil && l.status.Error != "" {
 		err = fmt.Errorf("the run broke: %s", l.status.Error)
 	}
-	return l.hasState && (!l.follow || l.status.Finished), err
+	return done, err
 }
 
 // print returns the error of a failed write, as a follower would otherwise never end.

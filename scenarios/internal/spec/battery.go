@@ -76,7 +76,7 @@ func parseCharge(s string) (charge, error) {
 	if !drawn {
 		to = from
 	}
-	high, err := energy(to)
+	high, err := unit.Energy(to)
 	if err != nil {
 		return charge{}, err
 	}
@@ -84,7 +84,7 @@ func parseCharge(s string) (charge, error) {
 		_, name = unit.Cut(strings.TrimSpace(to))
 		from += name
 	}
-	low, err := energy(from)
+	low, err := unit.Energy(from)
 	switch {
 	case err != nil:
 		return charge{}, err

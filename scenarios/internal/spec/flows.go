@@ -87,7 +87,7 @@ func (l *loader) readFlowList(v *value) {
 func (l *loader) readFlow(v *value, name string) emulator.Flow {
 	f := l.fields(v, inFlow, "source", "consumer")
 	flow := emulator.Flow{Name: name, Rate: 1}
-	set(&l.reader, f, "name", &flow.Name, anyText)
+	set(&l.reader, f, "name", &flow.Name, identifier)
 	what := "flow " + text.Quote(flow.Name)
 	flow.Source, flow.Consumer = l.node(f["source"], what), l.node(f["consumer"], what)
 	if flow.Source == flow.Consumer {

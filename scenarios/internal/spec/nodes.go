@@ -104,7 +104,7 @@ func (l *loader) readNodeList(v *value) {
 
 func (l *loader) readNode(at *value, f fields) emulator.Node {
 	var n emulator.Node
-	set(&l.reader, f, "id", &n.ID, anyText)
+	set(&l.reader, f, "id", &n.ID, identifier)
 	set(&l.reader, f, "x", &n.X, coordinate)
 	set(&l.reader, f, "y", &n.Y, coordinate)
 	set(&l.reader, f, "z", &n.Z, coordinate)

@@ -8,8 +8,9 @@ import (
 	"strconv"
 	"strings"
 	"time"
+	"unicode/utf8"
 
-	"meshmend/emulator"
+	"meshmend/scenarios/internal/layout"
 	"meshmend/scenarios/internal/text"
 	"meshmend/scenarios/internal/unit"
 )
@@ -88,9 +89,6 @@ func keyHint(key string, in section) string {
 	if key != "" && key[0] >= '0' && key[0] <= '9' {
 		return " (inside braces a comma ends a value, so write decimals with a point)"
 	}
-	if before, _, found := strings.Cut(key, ":"); found && slices.Contains(keys[in], before) {
-		return " (put a space after the colon)"
-	}
 	for _, other := range searched {
 		switch {
 		case !slices.Contains(keys[other], key):
@@ -108,6 +106,8 @@ func (r *reader) scalar(v *value, what string) string {
 	switch {
 	case v == nil: // fields has reported it, if it was required.
 		return ""
+	case v.shape == mapping:
+		r.fail(v, "%s: expected a single value, found %s (text that holds a colon goes in quotes)", what, v)
 	case v.shape != scalar:
 		r.fail(v, "%s: expected a single value, found %s", what, v)
 	case strings.TrimSpace(v.text) == "":
@@ -130,6 +130,14 @@ func set[T any](r *reader, f fields, key string, to *T, parse func(string) (T, e
 }
 
 func anyText(s string) (string, error) { return s, nil }
+
+// identifier reads the id of a node or the name of a flow.
+func identifier(s string) (string, error) {
+	if utf8.RuneCountInString(s) > layout.MaxIDLength {
+		return "", fmt.Errorf("%s is longer than the limit of %d characters", text.Quote(s), layout.MaxIDLength)
+	}
+	return s, nil
+}
 
 func oneOf(choices []string) func(string) (string, error) {
 	return func(s string) (string, error) {
@@ -195,7 +203,7 @@ func measure(symbol string, least, most float64) func(string) (float64, error) {
 }
 
 // farthest bounds coordinates and distances, in metres. It leaves room for those of a map projection.
-const farthest = 1e9
+const farthest = 1e8
 
 var coordinate = measure("m", -farthest, farthest)
 
@@ -205,12 +213,4 @@ func distance(s string) (float64, error) {
 		err = fmt.Errorf("expected a distance above zero, found %s", text.Quote(s))
 	}
 	return d, err
-}
-
-func energy(s string) (emulator.Joules, error) {
-	j, err := unit.Energy(s)
-	if err == nil && j < 0 {
-		err = fmt.Errorf("%s is negative", text.Quote(s))
-	}
-	return j, err
 }

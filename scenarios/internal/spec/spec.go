@@ -160,8 +160,8 @@ func (l *loader) readSettings(top fields) {
 
 	power := l.fields(top["energy"], inEnergy)
 	set(r, power, "ledger", &c.Energy.Ledger, oneOf(ledgers))
-	set(r, power, "uplink", &c.Energy.Uplink, energy)
-	set(r, power, "reserve", &c.Energy.Reserve, energy)
+	set(r, power, "uplink", &c.Energy.Uplink, unit.Energy)
+	set(r, power, "reserve", &c.Energy.Reserve, unit.Energy)
 
 	protocol := l.fields(top["protocol"], inProtocol)
 	set(r, protocol, "cycle", &c.Protocol.Cycle, span(100*time.Millisecond, time.Hour))

@@ -1,6 +1,7 @@
 package spec
 
 import (
+	"math"
 	"regexp"
 	"slices"
 	"strconv"
@@ -52,7 +53,12 @@ func comment(s string) string {
 	}, s)
 }
 
-func number(x float64) string { return strconv.FormatFloat(x, 'f', -1, 64) }
+func number(x float64) string {
+	if x != 0 && math.Abs(x) < 1e-9 {
+		return strconv.FormatFloat(x, 'e', -1, 64)
+	}
+	return strconv.FormatFloat(x, 'f', -1, 64)
+}
 
 // percent writes a share as a percentage, where that reads back exactly.
 func percent(share float64) string {

@@ -109,6 +109,20 @@ func TestFlowsKeepToSoundLinksAndToLmax(t *testing.T) {
 	}
 }
 
+func TestTheOneFarNodeDoesNotFeedEveryFlow(t *testing.T) {
+	// All but node 6 neighbour a proxy.
+	flows, err := NewGraph(lattice{1, 7}.config()).Flows(1, 6, []int{1, 3, 4}, 8)
+	feeds := map[string]int{}
+	for _, f := range flows {
+		if feeds[f.Source]++; feeds[f.Source] > fairShare {
+			t.Fatalf("%+v", flows)
+		}
+	}
+	if err != nil || feeds["6"] == 0 {
+		t.Errorf("%+v, %v", flows, err)
+	}
+}
+
 func TestBatteriesAreUniform(t *testing.T) {
 	var quarters [4]int
 	for seed := range uint64(4000) {

@@ -18,6 +18,8 @@ const (
 	nodesPerFlow, mostFlows = 6, 40
 	// A source is drawn from the nearest mostSources nodes that are at most farthestSource hops away.
 	mostSources, farthestSource = 256, 6
+	// fairShare is how many flows a node feeds before all the others have as many.
+	fairShare = 2
 )
 
 // ErrNoRoom says that no flow can be drawn.
@@ -42,6 +44,11 @@ func (g *Graph) Flows(seed uint64, count int, proxies []int, fastest int) ([]emu
 	}
 	r := stream(seed, "flows")
 	consumers := shuffled(r, g.consumers(isProxy, servers))
+	// Where few nodes need a relay, they would otherwise feed every flow, and fail them all at once.
+	feeds := make([]int, len(g.ids))
+	unburdened := func(nodes []int) []int {
+		return slices.DeleteFunc(slices.Clone(nodes), func(n int) bool { return feeds[n] >= fairShare })
+	}
 	var flows []emulator.Flow
 	for len(flows) < count {
 		if len(consumers) == 0 {
@@ -49,11 +56,13 @@ func (g *Graph) Flows(seed uint64, count int, proxies []int, fastest int) ([]emu
 		}
 		turn := len(flows) % len(consumers)
 		consumer := consumers[turn]
-		source, ok := g.source(r, consumer, servers[consumer], isProxy)
+		relayed, near := g.sources(consumer, servers[consumer], isProxy)
+		source, ok := pick(r, unburdened(relayed), unburdened(near), relayed, near)
 		if !ok {
 			consumers = slices.Delete(consumers, turn, turn+1)
 			continue
 		}
+		feeds[source]++
 		flows = append(flows, emulator.Flow{
 			Name:   "f" + strconv.Itoa(len(flows)+1),
 			Source: g.ids[source], Consumer: g.ids[consumer], Rate: 1 + r.IntN(min(topRate, fastest)),
@@ -73,9 +82,8 @@ func (g *Graph) consumers(isProxy []bool, servers [][]int) []int {
 	return nodes
 }
 
-// source draws a node that neighbours none of the consumer's proxies, or failing that one that does.
-func (g *Graph) source(r *rand.Rand, consumer int, proxies []int, isProxy []bool) (int, bool) {
-	var near, relayed []int
+// sources returns the nodes that need a relay to reach any of the consumer's proxies, and those that do not.
+func (g *Graph) sources(consumer int, proxies []int, isProxy []bool) (relayed, near []int) {
 	g.walk(proxies, func(n, hops int) bool {
 		switch {
 		case hops > farthestSource && len(near)+len(relayed) > 0:
@@ -88,7 +96,12 @@ func (g *Graph) source(r *rand.Rand, consumer int, proxies []int, isProxy []bool
 		}
 		return len(relayed) < mostSources
 	})
-	for _, nodes := range [][]int{relayed, near} {
+	return relayed, near
+}
+
+// pick draws from the first group that is not empty.
+func pick(r *rand.Rand, groups ...[]int) (int, bool) {
+	for _, nodes := range groups {
 		if len(nodes) > 0 {
 			return nodes[r.IntN(len(nodes))], true
 		}

@@ -116,6 +116,14 @@ func (r *reader) scalar(v *value, what string) string {
 	return v.text
 }
 
+// label returns free text, which may be left empty.
+func (r *reader) label(f fields, key string) string {
+	if v := f[key]; v.absent() || v.shape == scalar && strings.TrimSpace(v.text) == "" {
+		return ""
+	}
+	return r.scalar(f[key], key)
+}
+
 // set stores the value of a key in to, where the key is there.
 func set[T any](r *reader, f fields, key string, to *T, parse func(string) (T, error)) {
 	if f[key] == nil {

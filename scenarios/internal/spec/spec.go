@@ -98,7 +98,7 @@ func Description(source []byte) string {
 	head, _, _ := strings.Cut(string(source), "\nplant:")
 	var r reader
 	root, _ := parseYAML("", head)
-	return r.scalar(r.fields(root, inScenario)["description"], "description")
+	return r.label(r.fields(root, inScenario), "description")
 }
 
 // finish reads all that follows from the nodes. Each step relies on those before it.
@@ -145,8 +145,8 @@ const (
 
 func (l *loader) readSettings(top fields) {
 	r, c := &l.reader, &l.base
-	set(r, top, "name", &c.Name, anyText)
-	set(r, top, "description", new(string), anyText)
+	c.Name = cmp.Or(r.label(top, "name"), c.Name)
+	r.label(top, "description")
 	set(r, top, "seed", &c.Seed, seed)
 	set(r, top, "duration", &c.Duration, span(time.Microsecond, longestRun))
 	set(r, top, "strategy", &c.Strategy, oneOf(strategies))

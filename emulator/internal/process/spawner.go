@@ -185,22 +185,29 @@ func socketPair() (ours, theirs *os.File, err error) {
 	return os.NewFile(uintptr(fds[0]), "node"), os.NewFile(uintptr(fds[1]), "plant"), nil
 }
 
-// tuning keeps a node small: one thread at work, and a heap that is collected well before
-// Go's usual 4 MiB.
-var tuning = []string{"GOMAXPROCS=1", "GOGC=25"}
+// environment keeps a node small: one thread at work, and a heap that is collected well before
+// Go's usual 4 MiB. With one thread, collecting concurrently only lets that heap overshoot.
+func environment() []string {
+	ours := []string{
+		Marker + "=1", "GOMAXPROCS=1", "GOGC=25",
+		"GODEBUG=" + strings.TrimPrefix(os.Getenv("GODEBUG")+",gcstoptheworld=2", ","),
+	}
+	inherited := slices.DeleteFunc(os.Environ(), func(variable string) bool {
+		name, _, _ := strings.Cut(variable, "=")
+		return slices.ContainsFunc(ours, func(v string) bool { return strings.HasPrefix(v, name+"=") })
+	})
+	return append(inherited, ours...)
+}
 
 func startSelf(name string, files []*os.File) (*os.Process, error) {
 	path, err := executable()
 	if err != nil {
 		return nil, err
 	}
-	env := slices.DeleteFunc(os.Environ(), func(v string) bool {
-		return strings.HasPrefix(v, "GOMAXPROCS=") || strings.HasPrefix(v, "GOGC=")
-	})
 	// The arguments are only for ps to show.
 	shown := strconv.QuoteToASCII(fmt.Sprintf("%.64s", name))
 	return os.StartProcess(path, []string{os.Args[0], "node", shown[1 : len(shown)-1]}, &os.ProcAttr{
-		Env:   slices.Concat(env, tuning, []string{Marker + "=1"}),
+		Env:   environment(),
 		Files: files,
 		Sys:   attributes(),
 	})

@@ -31,6 +31,8 @@ const (
 	KindAlert Kind = "alert"
 	// KindController has only Text: what the controller was asked, or did.
 	KindController Kind = "controller"
+	// KindNotice has only Text: something that the operator should know.
+	KindNotice Kind = "notice"
 	// KindAlarm carries Alarm, whenever that changes.
 	KindAlarm Kind = "alarm"
 	// KindViolation carries Violation.

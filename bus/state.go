@@ -210,6 +210,7 @@ type Link struct {
 }
 
 // LinkMeter counts, over both directions, unicast transmissions and those that were acknowledged.
+// It leaves out what fast-forward skipped.
 type LinkMeter struct {
 	Frames int64 `json:"frames,omitempty"`
 	Acked  int64 `json:"acked,omitempty"`

@@ -35,3 +35,12 @@ func SuccessRate(sinr float64, bytes int) float64 {
 	}
 	return math.Exp(float64(8*bytes) * math.Log1p(-BitErrorRate(sinr)))
 }
+
+// Survives reports whether a frame arrives, given a draw that is uniform in [0, 1). It agrees with
+// SuccessRate, but the first term of the error rate bounds it and settles most draws alone.
+func Survives(sinr float64, bytes int, draw float64) bool {
+	if sinr >= clearSINR || draw < 1-float64(8*bytes)*4*math.Exp(-10*sinr) {
+		return true
+	}
+	return draw < SuccessRate(sinr, bytes)
+}

@@ -14,9 +14,9 @@ const (
 	OscillatorStart = time.Millisecond
 	Turnaround      = 192 * time.Microsecond
 
+	// Sensitivity also decides carrier sense. The channel is busy above −77 dBm too, but with only
+	// motes on it, anything so strong can be decoded.
 	Sensitivity DBm = -95
-	// BusyThreshold is the energy above which the channel is busy, decodable or not.
-	BusyThreshold DBm = -77
 	// CaptureMargin is the chip's co-channel rejection, in dB.
 	CaptureMargin = 3.0
 )

@@ -4,7 +4,7 @@
 //
 // The caller owns a Node and its Output, and must:
 //
-//   - keep Node.Battery current;
+//   - keep Node.Battery current, and charge it whenever TakeExchange says so;
 //   - call Receive for each frame, Obey for each directive of the controller, and Tick whenever
 //     the time that Wake returns has come, all in order of time;
 //   - take each frame from NextFrame, transmit the frames in that order, and report each one's

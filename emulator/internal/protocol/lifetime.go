@@ -80,7 +80,7 @@ func (n *Node) handoverLevel() hardware.Joules {
 
 func (n *Node) setAlarmLevel() {
 	switch {
-	case n.offAt != Never || !n.cfg.Trigger:
+	case n.offAt != Never:
 		n.alarmLevel = -1
 	case n.cfg.Handover && !n.leaving:
 		n.alarmLevel = n.handoverLevel()
@@ -116,7 +116,9 @@ func (n *Node) disconnect(cause Cause) {
 	}
 	n.note(Note{Kind: Disconnecting, Cause: cause})
 	for _, e := range n.entries {
-		n.alert(e, Goodbye)
+		if n.cfg.Trigger {
+			n.alert(e, Goodbye)
+		}
 		if e.State == Broken && !e.First && n.cfg.Hold {
 			n.setState(e, Surrendered)
 			n.flush(e)

@@ -29,7 +29,7 @@ type Node struct {
 	cached   int
 	searches []search
 	bounds   Usage
-	// custody counts the copies of pieces in the outbox.
+	// inOutbox counts the copies of pieces in the outbox.
 	inOutbox int
 
 	// serial numbers the node's attempts and announcements.
@@ -42,12 +42,17 @@ type Node struct {
 	// calls gathers what one input gives rise to, so that a single exchange carries it all.
 	calls  []Call
 	offers []offer
+	// exchanged is set when a status has gone out that the battery has yet to pay for.
+	exchanged bool
 }
 
+// Attach says where the node's effects go from now on.
+func (n *Node) Attach(out *Output) { n.out = out }
+
 // Boot starts the node with empty memory but for what flash holds. The first boot is number zero.
-func (n *Node) Boot(now time.Duration, cfg *Config, out *Output, boots int, flash []Saved) {
+func (n *Node) Boot(now time.Duration, cfg *Config, boots int, flash []Saved) {
 	*n = Node{
-		Battery: n.Battery, cfg: cfg, out: out, now: now, bounds: Bounds(cfg.Proxy),
+		Battery: n.Battery, cfg: cfg, out: n.out, now: now, bounds: Bounds(cfg.Proxy),
 		choresAt: Never, offAt: Never,
 		// Neighbours may still remember the serials of the last life.
 		serial: uint8(boots * 101),

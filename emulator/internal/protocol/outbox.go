@@ -125,11 +125,8 @@ func (n *Node) Sent(now time.Duration, outcome Outcome) {
 	n.settle()
 }
 
-// Pending returns the kind and size of the payload whose outcome comes next.
-func (n *Node) Pending() (Kind, int) {
-	s := n.outbox.at(n.outbox.head)
-	return Kind(s.data[0]), int(s.size)
-}
+// Pending returns the kind of the payload whose outcome comes next.
+func (n *Node) Pending() Kind { return Kind(n.outbox.at(n.outbox.head).data[0]) }
 
 func (n *Node) onUnacknowledged(s slot, outcome Outcome) {
 	n.measure(s.to, outcome)

@@ -105,7 +105,7 @@ const (
 	GaveUp                            // nothing more to try for now
 	Abandoned                         // a repair for a soft Cause is not needed, or found nothing better
 	Mended                            // the leg now leads to Peer, by Method, with Loop
-	LinkLeft                          // the link to Peer is deactivated, for Cause
+	LinkLeft                          // the link to Peer is deactivated, for Cause: Goodbye after any alert
 	LinkReturned                      // the link to Peer is sound again
 	Expired                           // an unused entry is removed
 	Announced                         // the node is back
@@ -119,8 +119,6 @@ type Lifetime float32
 type Status struct {
 	At      time.Duration
 	Battery hardware.Joules
-	// Room is how many more entries the node can hold.
-	Room int
 	// Leaving is set on a node that is handing its flows over.
 	Leaving bool
 	// BadLinks lists the neighbours whose links it has deactivated.

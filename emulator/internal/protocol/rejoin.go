@@ -17,9 +17,6 @@ func (n *Node) Resume(now time.Duration) {
 // Recharged tells a node that its battery has been set from outside.
 func (n *Node) Recharged(now time.Duration) {
 	n.now = now
-	if n.offAt != Never && n.Battery > n.cfg.Reserve && n.cfg.Rejoin {
-		n.offAt, n.leaving = Never, true
-	}
 	if n.leaving && n.Battery > n.handoverLevel() {
 		n.leaving = false
 		n.announce()

@@ -123,7 +123,7 @@ func (n *Node) onAlert(from NodeID, m *message) {
 // shun deactivates the link to a node that has sent an alert.
 func (n *Node) shun(peer NodeID, cause Cause) {
 	l := n.link(peer)
-	n.deactivate(l, dead, cause)
+	n.deactivate(l, dead, Goodbye)
 	if cause == Goodbye {
 		// Probes cannot bring a node back.
 		l.probeAt = Never

@@ -79,8 +79,7 @@ func (n *Node) report() {
 		return
 	}
 	status := Status{
-		At: n.now, Battery: n.Battery - n.cfg.Uplink, Room: int(n.bounds.Entries) - len(n.entries),
-		Leaving: n.leaving, Calls: calls,
+		At: n.now, Battery: n.Battery - n.cfg.Uplink, Leaving: n.leaving, Calls: calls,
 	}
 	for i := range n.links {
 		if n.links[i].state != sound {
@@ -88,14 +87,19 @@ func (n *Node) report() {
 		}
 	}
 	n.out.Statuses = append(n.out.Statuses, status)
+	n.exchanged = true
+}
+
+// TakeExchange reports whether the last call began an exchange with the controller.
+func (n *Node) TakeExchange() bool {
+	exchanged := n.exchanged
+	n.exchanged = false
+	return exchanged
 }
 
 // Obey carries out a directive of the controller.
 func (n *Node) Obey(now time.Duration, d *Directive) {
 	n.now = now
-	if d.Poll {
-		n.report()
-	}
 	for _, route := range d.Entries {
 		n.takePlan(route)
 	}
@@ -112,7 +116,9 @@ func (n *Node) Obey(now time.Duration, d *Directive) {
 			}
 		}
 	}
-	n.settle()
+	if n.settle(); d.Poll && !n.exchanged {
+		n.report()
+	}
 }
 
 func (n *Node) takePlan(route Entry) {

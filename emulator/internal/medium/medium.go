@@ -1,0 +1,205 @@
+// Package medium plays out one hop: the sender's stack delay, carrier sense, the frame, address
+// filtering, the acknowledgement and retries. A frame wakes only its sender and those it is for.
+package medium
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+	"time"
+
+	"meshmend/emulator/internal/agenda"
+	"meshmend/emulator/internal/hardware"
+	"meshmend/emulator/internal/protocol"
+	"meshmend/emulator/internal/site"
+)
+
+// Listener hears what the medium does. A frame is valid only during the call.
+type Listener interface {
+	Received(at time.Duration, by protocol.NodeID, frame hardware.Frame)
+	Finished(at time.Duration, by protocol.NodeID, frame hardware.Frame, report *Report)
+}
+
+// Report is what became of a frame, and how long the sender's radio worked on it.
+type Report struct {
+	protocol.Outcome
+	Transmit, Listen time.Duration
+	// Quiet is as the frame was submitted.
+	Quiet bool
+}
+
+// Medium is the air and every node's radio.
+type Medium struct {
+	site     *site.Site
+	listener Listener
+	// onAir, if set, gets each frame and acknowledgement at the moment that it ends.
+	onAir  func(at time.Duration, frame []byte)
+	radios []radio
+	links  []Link
+	events agenda.Queue
+	// hall is nil unless frames can collide.
+	hall *hall
+	// delayed holds, in order of time, broadcasts on their way over links slower than the sender's fastest.
+	delayed []delivery
+}
+
+type delivery struct {
+	at    time.Duration
+	to    protocol.NodeID
+	frame hardware.Frame
+}
+
+// New returns a medium whose radios are all off.
+func New(s *site.Site, listener Listener, onAir func(time.Duration, []byte)) *Medium {
+	m := &Medium{site: s, listener: listener, onAir: onAir, radios: make([]radio, len(s.Nodes)), links: newLinks(s)}
+	if s.Radio == site.Factory {
+		m.hall = newHall(s)
+	}
+	for id, n := range s.Nodes {
+		r := &m.radios[id]
+		r.at, r.random = protocol.Never, s.Stream("radio", n.Name)
+		r.fastest = hardware.HopLatency - hardware.HopOnAir
+		for i, e := range n.Edges {
+			if stack := m.links[e.Link].stack; i == 0 || stack < r.fastest {
+				r.fastest = stack
+			}
+		}
+		r.wakePhase = time.Duration(site.Uniform(&r.random) * float64(s.SamplePeriod)).Truncate(time.Microsecond)
+		r.drawFactor()
+	}
+	return m
+}
+
+// radio is one node's transmit queue, and the progress of the frame at its head.
+type radio struct {
+	on    bool
+	phase phase
+	// backoffs counts the times that the channel was busy in this try.
+	backoffs uint8
+	// at is when the phase ends, and began when the radio turned to this try.
+	at, began time.Duration
+	report    Report
+
+	// queue is a ring whose size is a power of two.
+	queue      []queued
+	head, tail uint32
+
+	// factor scales the next frame's stack delay. Drawing it early gives the look-ahead.
+	factor    float64
+	fastest   time.Duration
+	wakePhase time.Duration
+	random    rand.PCG
+}
+
+type queued struct {
+	ready time.Duration
+	// edge is the link to the addressee. Its peer is NoNode where there is none.
+	edge  site.Edge
+	quiet bool
+	size  uint8
+	data  [hardware.MaxFrameBytes]byte
+}
+
+func (q *queued) frame() hardware.Frame { return q.data[:q.size] }
+
+func (r *radio) slot(i uint32) *queued { return &r.queue[i&uint32(len(r.queue)-1)] }
+
+func (r *radio) drawFactor() {
+	const spread = hardware.StackFactorMax - hardware.StackFactorMin
+	r.factor = hardware.StackFactorMin + spread*math.Sqrt(site.Uniform(&r.random))
+}
+
+func (r *radio) stackDelay(mean time.Duration) time.Duration {
+	return time.Duration(r.factor*float64(mean)*1e-3) * time.Microsecond
+}
+
+// LookAhead returns how long, at the least, the node's next frame will take to reach the air.
+func (m *Medium) LookAhead(id protocol.NodeID) time.Duration {
+	r := &m.radios[id]
+	return r.stackDelay(r.fastest)
+}
+
+// Submit takes a frame that a node handed to its stack at a moment no later than now.
+// The stack delays of successive frames overlap, but the frames keep their order.
+func (m *Medium) Submit(now, at time.Duration, id protocol.NodeID, frame hardware.Frame, quiet bool) {
+	r := &m.radios[id]
+	if r.head == r.tail {
+		r.head, r.tail = 0, 0
+	}
+	if int(r.tail-r.head) == len(r.queue) {
+		old := *r
+		r.queue = make([]queued, max(2, 2*len(old.queue)))
+		for i := r.head; i != r.tail; i++ {
+			*r.slot(i) = *old.slot(i)
+		}
+	}
+	q := r.slot(r.tail)
+	r.tail++
+	q.quiet, q.size = quiet, uint8(copy(q.data[:], frame))
+	var linked bool
+	if q.edge, linked = m.site.Edge(id, protocol.NodeID(frame.Destination())); linked {
+		l := &m.links[q.edge.Link]
+		q.ready = max(now, at+r.stackDelay(l.stack)+l.Slow)
+	} else {
+		q.ready = max(now, at+r.stackDelay(r.fastest))
+	}
+	r.drawFactor()
+	if r.tail-r.head == 1 {
+		r.report = Report{Quiet: quiet}
+		m.beginTry(r, q.ready)
+		m.events.Push(r.at, id)
+	}
+}
+
+// Switch turns a radio on or off. Off, it gives up every frame that it holds.
+func (m *Medium) Switch(now time.Duration, id protocol.NodeID, on bool) {
+	r := &m.radios[id]
+	if r.on = on; on {
+		return
+	}
+	for r.at = protocol.Never; r.head != r.tail; r.head++ {
+		m.listener.Finished(now, id, r.slot(r.head).frame(), &r.report)
+		r.report = Report{}
+	}
+}
+
+// Next returns when Step must next be called.
+func (m *Medium) Next() time.Duration { return m.events.Next() }
+
+// Step plays the earliest event.
+func (m *Medium) Step() {
+	now, id := m.events.Next(), m.events.First()
+	r := &m.radios[id]
+	switch {
+	case id == protocol.NoNode:
+		m.events.Pop()
+		d := m.delayed[0]
+		if m.delayed = m.delayed[1:]; m.radios[d.to].on {
+			m.listener.Received(now, d.to, d.frame)
+		}
+		return
+	case r.at != now: // The radio has been off since.
+		m.events.Pop()
+		return
+	case r.phase == sensing:
+		m.sense(now, id, r)
+	case r.phase == sending:
+		m.endFrame(now, id, r)
+	default:
+		m.endWait(now, id, r)
+	}
+	if r.at == protocol.Never {
+		m.events.Pop()
+	} else {
+		m.events.Postpone(r.at)
+	}
+}
+
+func (m *Medium) deliverLater(at time.Duration, to protocol.NodeID, frame hardware.Frame) {
+	i := len(m.delayed)
+	for i > 0 && m.delayed[i-1].at > at {
+		i--
+	}
+	m.delayed = slices.Insert(m.delayed, i, delivery{at, to, slices.Clone(frame)})
+	m.events.Push(at, protocol.NoNode)
+}

@@ -1,0 +1,101 @@
+package mote
+
+import (
+	"math"
+	"time"
+
+	"meshmend/emulator/internal/hardware"
+	"meshmend/emulator/internal/protocol"
+)
+
+// Nanojoules is energy as a ledger keeps it. Whole numbers balance exactly, however long the run.
+type Nanojoules int64
+
+// ToNanojoules rounds an amount that is not negative.
+func ToNanojoules(j hardware.Joules) Nanojoules { return Nanojoules(float64(j)*1e9 + 0.5) }
+
+// Joules converts back.
+func (n Nanojoules) Joules() hardware.Joules { return hardware.Joules(float64(n) / 1e9) }
+
+// Account is what energy was spent on.
+type Account uint8
+
+// The accounts.
+const (
+	Data Account = iota
+	Repair
+	Controller
+	Idle
+	accounts
+)
+
+// AccountOf returns the account that pays for a kind of message.
+func AccountOf(kind protocol.Kind) Account {
+	if kind.IsData() {
+		return Data
+	}
+	return Repair
+}
+
+// Spent is energy by account.
+type Spent [accounts]Nanojoules
+
+// Total adds up the accounts.
+func (s *Spent) Total() Nanojoules { return s[Data] + s[Repair] + s[Controller] + s[Idle] }
+
+// Ledger is a battery and what it has been spent on.
+type Ledger struct {
+	Battery Nanojoules
+	Spent   Spent
+}
+
+// charge spends what the battery still holds of an amount.
+func (l *Ledger) charge(account Account, amount Nanojoules) {
+	amount = min(amount, l.Battery)
+	l.Battery -= amount
+	l.Spent[account] += amount
+}
+
+// Tariff says what drains a battery.
+type Tariff struct {
+	// Full counts every state of the radio and the processor; otherwise only transmission counts.
+	Full bool
+	// Resting is what the mote draws with no traffic.
+	Resting hardware.Watts
+}
+
+// NewTariff returns a ledger's tariff. The sampling period is zero unless the MAC is csl.
+func NewTariff(full bool, samplePeriod time.Duration) Tariff {
+	if !full {
+		return Tariff{}
+	}
+	return Tariff{Full: true, Resting: hardware.RestingPower(samplePeriod)}
+}
+
+// Frame returns the cost of handling one frame, for which the radio transmitted and listened so long.
+func (t Tariff) Frame(transmit, listen time.Duration) hardware.Joules {
+	cost := hardware.TransmitEnergy(transmit)
+	if t.Full {
+		cost += hardware.ListenCurrent.Power().Over(listen) + hardware.ActiveCurrent.Power().Over(hardware.FrameWork)
+	}
+	return cost
+}
+
+// Prices returns what a node should expect each of a flow's frames to add to its resting draw.
+func (t Tariff) Prices(cycle time.Duration) protocol.Prices {
+	const (
+		framing = hardware.HeaderBytes + hardware.FCSBytes
+		// The mean first back-off, carrier sense, two turnarounds and the acknowledgement.
+		senderListens = 7*hardware.BackoffPeriod/2 + hardware.CarrierSense + 2*hardware.Turnaround + hardware.AckTime
+	)
+	added := func(transmit, listen time.Duration) hardware.Joules {
+		return hardware.Joules(math.Max(float64(t.Frame(transmit, listen)-t.Resting.Over(transmit+listen)), 0))
+	}
+	return protocol.Prices{
+		Push:    added(hardware.AirTime(framing+protocol.PushBytes), senderListens),
+		Request: added(hardware.AirTime(framing+protocol.RequestBytes), senderListens),
+		Reply:   added(hardware.AirTime(framing+protocol.ReplyBytes), senderListens),
+		Ack:     added(hardware.AckTime, hardware.AirTime(framing+protocol.ReplyBytes)+hardware.Turnaround),
+		Idle:    t.Resting.Over(cycle),
+	}
+}

@@ -1,0 +1,82 @@
+//go:build ignore
+
+package cli
+
+import (
+	"cmp"
+
+	"github.com/spf13/cobra"
+
+	"meshmend/bus"
+	"meshmend/emulator"
+)
+
+func init() { register(groupService, newServe) }
+
+func newServe() *cobra.Command {
+	var f flags
+	var b busFlags
+	var paused bool
+	cmd := &cobra.Command{
+		Use:   "serve [SCENARIO]",
+		Short: "Run a plant without a console, for others to watch and command",
+		Long: `serve runs a plant at the pace of the wall clock until it is stopped, or for --duration.
+The scenario's own duration and expectations are a drill's, and do not apply. Reach the plant with
+attach, status, events, inject and stop, or with any NATS client. At the end it prints the result.`,
+		Example: `  meshmend serve paper
+  meshmend serve hall-b.yaml --plant hall-b --events hall-b.jsonl --metrics 127.0.0.1:9464`,
+		Args:              cobra.MaximumNArgs(1),
+		ValidArgsFunction: completeScenario,
+		RunE: func(cmd *cobra.Command, args []string) error {
+			ref := append(args, defaultScenario)[0]
+			config, err := f.load(ref)
+			if err = cmp.Or(err, f.spare(ref)); err != nil {
+				return err
+			}
+			config.Duration, config.Expect = f.duration, nil
+			options := emulator.Options{
+				Speed:  f.pace(1),
+				Notice: func(text string) { notef(cmd, "%s", text) },
+				Live:   &emulator.Live{Name: f.plant, Paused: paused, Ready: func(a bus.Address) { announce(cmd, a) }},
+			}
+			b.apply(&options)
+			return serve(cmd, &f, config, options)
+		},
+	}
+	f.add(cmd, scenarioFlags...)
+	f.add(cmd, flagInProcess, flagSpeed, flagJSON, flagEvents, flagPcap, flagPlant)
+	b.add(cmd)
+	cmd.Flags().BoolVar(&paused, "paused", false, "start with the clock stopped")
+	return cmd
+}
+
+func serve(cmd *cobra.Command, f *flags, config emulator.Config, options emulator.Options) error {
+	var state bus.State
+	err := f.withOutputs(&options, func() (err error) {
+		state, err = emulator.Run(cmd.Context(), config, options)
+		return err
+	})
+	// An interruption is a usual end for a service, so it too has a result.
+	if state.Version == 0 || (err != nil && cmd.Context().Err() == nil) {
+		return err
+	}
+	if f.json {
+		err = cmp.Or(printJSON(cmd, state), err)
+	} else {
+		printResult(cmd, state)
+	}
+	if err == nil && len(state.Violations) > 0 {
+		return errFailed
+	}
+	return err
+}
+
+func announce(cmd *cobra.Command, a bus.Address) {
+	notef(cmd, "serving plant %s on %s", a.Plant, a.URL)
+	for _, line := range [][2]string{{"operator", a.Operator}, {"viewer", a.Viewer}, {"worker", a.Worker}, {"metrics", a.Metrics}} {
+		if line[1] != "" {
+			notef(cmd, "  %-8s  %s", line[0], line[1])
+		}
+	}
+	notef(cmd, "watch it with: meshmend attach --plant %s", a.Plant)
+}

@@ -1,0 +1,71 @@
+package fleet
+
+import (
+	"fmt"
+
+	"meshmend/emulator/internal/plant"
+	"meshmend/emulator/internal/process"
+)
+
+func (h *Host) readNotices() {
+	for _, n := range h.mailbox.Take() {
+		m := h.byLife[n.Life]
+		if m == nil {
+			continue
+		}
+		m.pid, h.pidsMoved = n.PID, true
+		switch {
+		case n.Condition == process.Broken, n.Condition == process.Exited && !m.listening:
+			h.err = fmt.Errorf("the process of node %s failed: %s", h.names[m.id-1], n.Detail)
+		case n.Condition == process.Killed, n.Condition == process.Exited:
+			m.pid = 0
+			h.befall(m, plant.Killed)
+		case n.Condition == process.Stopped:
+			h.befall(m, plant.Stopped)
+		default:
+			h.befall(m, plant.Running)
+		}
+	}
+}
+
+// befall leaves the step's number as it is, so that a node which continues gets the same step again.
+func (h *Host) befall(m *member, fate plant.Fate) {
+	if fate == m.fate || m.fate == plant.Killed {
+		return
+	}
+	m.fate = fate
+	h.incidents = append(h.incidents, incident{m, fate})
+	if m.call != nil {
+		m.call.Fate, m.call = fate, nil
+		h.waiting--
+	}
+}
+
+// Incidents implements plant.Host.
+func (h *Host) Incidents() []plant.Incident {
+	h.readNotices()
+	var current []plant.Incident
+	for _, i := range h.incidents {
+		if h.members[i.member.id] == i.member {
+			current = append(current, plant.Incident{Node: i.member.id, Fate: i.fate})
+		}
+	}
+	h.incidents = nil
+	return current
+}
+
+// PIDs returns the process of each node by name, or nil if none has changed since the last call.
+func (h *Host) PIDs() map[string]int {
+	h.readNotices()
+	if !h.pidsMoved {
+		return nil
+	}
+	h.pidsMoved = false
+	pids := map[string]int{}
+	for _, m := range h.byLife {
+		if m.pid != 0 {
+			pids[h.names[m.id-1]] = m.pid
+		}
+	}
+	return pids
+}

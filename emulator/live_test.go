@@ -1,0 +1,84 @@
+//go:build ignore
+
+package emulator_test
+
+import (
+	"bytes"
+	"errors"
+	"io"
+	"net/http"
+	"strings"
+	"testing"
+	"time"
+
+	"meshmend/bus"
+	"meshmend/emulator"
+)
+
+func TestAnOperatorRunsAPlant(t *testing.T) {
+	t.Parallel()
+	ctx := t.Context()
+	var recording bytes.Buffer
+	p := startLive(t, bay(0), emulator.Options{Speed: 1, Recording: &recording}, emulator.Live{Paused: true})
+	if !p.status.Paused || p.state.Emulated != 0 {
+		t.Errorf("started at %g s with %+v", p.state.Emulated, p.status)
+	}
+	_, errNode := p.Inject(ctx, "crash n99")
+	for _, err := range []error{errNode, p.SetSpeed(ctx, -1), p.Acknowledge(ctx, 99)} {
+		if !errors.Is(err, bus.ErrInvalid) {
+			t.Errorf("a bad command gave %v", err)
+		}
+	}
+	require(t, p.SetSpeed(ctx, 100), p.Resume(ctx))
+	p.runFor(t, 3)
+
+	preview, errPreview := p.Preview(ctx, "crash n6")
+	fault, errInject := p.Inject(ctx, "crash n6")
+	require(t, errPreview, errInject)
+	if len(preview.Flows) == 0 || fault.ID != 1 {
+		t.Errorf("previewed %+v and fired %+v", preview, fault)
+	}
+	p.until(t, "an alarm", func() bool { return len(p.state.Alarms) > 0 })
+	require(t, p.Acknowledge(ctx, 0))
+	p.until(t, "its acknowledgement", func() bool { return p.state.Alarms[0].State != "unacknowledged" })
+
+	require(t, p.Stop(ctx))
+	result, err := p.wait()
+	require(t, err)
+	p.until(t, "the end", func() bool { return p.status.Finished })
+	sameState(t, p.state, result)
+	recorded, _ := foldRecording(t, recording.Bytes())
+	sameState(t, recorded, result)
+	if result.Faults[0].Origin != "operator" {
+		t.Errorf("the fault is %+v", result.Faults[0])
+	}
+}
+
+func TestAFinishedPlantLingers(t *testing.T) {
+	t.Parallel()
+	p := startLive(t, bay(time.Minute, "at 5s crash n6"), emulator.Options{Metrics: "127.0.0.1:0"}, emulator.Live{Linger: true})
+	p.until(t, "the end", func() bool { return p.status.Finished && p.state.Emulated == 60 })
+	if _, err := p.Inject(t.Context(), "crash n1"); err == nil || !strings.Contains(err.Error(), "has ended") {
+		t.Errorf("a fault after the end gave %v", err)
+	}
+
+	request, err := http.NewRequestWithContext(t.Context(), http.MethodGet, p.address.Metrics, nil)
+	require(t, err)
+	response, err := http.DefaultClient.Do(request)
+	require(t, err)
+	page, err := io.ReadAll(response.Body)
+	require(t, err, response.Body.Close())
+	for _, line := range []string{
+		"meshmend_emulated_seconds_total 60", "meshmend_faults_total 1", "# TYPE meshmend_frames_total counter",
+		`meshmend_node_up{node="n6"} 0`, `meshmend_node_up{node="n7"} 1`, `meshmend_flow_up{flow="temp"} 1`,
+	} {
+		if !bytes.Contains(page, []byte(line+"\n")) {
+			t.Errorf("the metrics lack %s", line)
+		}
+	}
+
+	require(t, p.Stop(t.Context()))
+	result, err := p.wait()
+	require(t, err)
+	sameState(t, p.state, result)
+}

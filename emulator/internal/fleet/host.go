@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"math/rand/v2"
+	"slices"
 	"time"
 
 	"github.com/nats-io/nats.go"
@@ -23,8 +24,9 @@ const (
 	tick = 250 * time.Millisecond
 	// giveUpTicks without any sign of life mean that the bus is gone.
 	giveUpTicks = 240
-	// cancelTicks let a cancelled run finish its step, and so end its recording properly.
-	cancelTicks = 4
+	// cancelTicks without an answer end the step of a cancelled run. While answers come
+	// the step goes on, so that the recording ends properly.
+	cancelTicks = 12
 )
 
 // Host is a plant.Host. Like the plant, it belongs to one goroutine.
@@ -140,7 +142,13 @@ func (h *Host) Step(calls []*plant.Call) error {
 			}
 		}
 	}
-	for ticks, quiet, late := 0, 0, 0; h.waiting > 0 && h.err == nil; {
+	h.await(calls)
+	return h.err
+}
+
+// await returns when each call has its answer or its fate, or h.err is set.
+func (h *Host) await(calls []*plant.Call) {
+	for ticks, quiet := 0, 0; h.waiting > 0 && h.err == nil; {
 		before := h.waiting
 		select {
 		case msg := <-h.answers:
@@ -149,23 +157,41 @@ func (h *Host) Step(calls []*plant.Call) error {
 			h.readNotices()
 		case <-h.ticker.C:
 			// The first tick may have been due since before this step began.
-			if ticks++; ticks > 1 {
-				h.resend(calls)
-			}
-			if quiet++; quiet > giveUpTicks {
-				h.err = h.silent(calls)
-			}
-			if err := h.cancelled(); err != nil {
-				if late++; late > cancelTicks {
-					h.err = err
-				}
+			if ticks, quiet = ticks+1, quiet+1; ticks > 1 {
+				h.chase(h.unanswered(calls), quiet)
 			}
 		}
 		if h.waiting < before {
 			quiet = 0
 		}
 	}
-	return h.err
+}
+
+func (h *Host) unanswered(calls []*plant.Call) (late []*member) {
+	for _, call := range calls {
+		if m := h.members[call.Node]; m != nil && m.call != nil {
+			late = append(late, m)
+		}
+	}
+	return late
+}
+
+// chase repeats the steps that are late, or gives up on them after so many quiet ticks.
+func (h *Host) chase(late []*member, quiet int) {
+	booting := slices.ContainsFunc(late, func(m *member) bool { return !m.listening })
+	switch {
+	case h.cancelled() != nil && (booting || quiet > cancelTicks):
+		h.err = h.cancelled()
+	case quiet > giveUpTicks && !h.conn.IsConnected():
+		h.err = fmt.Errorf("NATS at %s has been unreachable for a minute", h.hub.Address().URL)
+	case quiet > giveUpTicks:
+		h.err = fmt.Errorf("node %s is running but has not answered for a minute: its credentials must allow the subjects meshmend-node.>", h.names[late[0].id-1])
+	case !h.conn.IsReconnecting():
+		// That includes nodes not known to be listening, as that message can be lost too.
+		for _, m := range late {
+			h.send(m)
+		}
+	}
 }
 
 func (h *Host) send(m *member) {
@@ -179,31 +205,6 @@ func (h *Host) send(m *member) {
 	if errors.Is(err, nats.ErrMaxPayload) || errors.Is(err, nats.ErrConnectionClosed) {
 		h.err = fmt.Errorf("stepping node %s: %w", h.names[m.id-1], errors.Join(err, h.conn.LastError()))
 	}
-}
-
-// resend includes nodes that are not known to be listening, as that message can be lost too.
-func (h *Host) resend(calls []*plant.Call) {
-	if h.conn.IsReconnecting() {
-		return
-	}
-	for _, call := range calls {
-		if m := h.members[call.Node]; m != nil && m.call != nil {
-			h.send(m)
-		}
-	}
-}
-
-func (h *Host) silent(calls []*plant.Call) error {
-	if !h.conn.IsConnected() {
-		return fmt.Errorf("NATS at %s has been unreachable for a minute", h.hub.Address().URL)
-	}
-	name := ""
-	for _, call := range calls {
-		if m := h.members[call.Node]; m != nil && m.call != nil {
-			name = h.names[m.id-1]
-		}
-	}
-	return fmt.Errorf("node %s is running but has not answered for a minute: its credentials must allow the subjects meshmend-node.>", name)
 }
 
 func (h *Host) receive(message []byte) {

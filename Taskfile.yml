@@ -51,6 +51,19 @@ tasks:
     deps: [build]
     cmd: go run ./console/internal/picture ./meshmend docs/console.svg
 
+  study:
+    desc: Run the default study, and refresh docs/study.md and its figures
+    deps: [build]
+    cmd: go run ./console/internal/report/refresh ./meshmend docs/study.md
+
+  explore:
+    desc: Throw 20,000 random fault schedules at distr+
+    cmd: go run . explore --runs 20000 {{.CLI_ARGS}}
+
+  ci:
+    desc: Run every check that a change must pass
+    cmd: .ci/run
+
   dist:
     desc: Build release archives in dist/
     vars:

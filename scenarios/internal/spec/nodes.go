@@ -7,6 +7,8 @@ import (
 	"strconv"
 	"strings"
 
+	"golang.org/x/text/unicode/norm"
+
 	"meshmend/emulator"
 	"meshmend/scenarios/internal/layout"
 	"meshmend/scenarios/internal/text"
@@ -124,6 +126,12 @@ func (l *loader) readLayoutFile(plant fields) {
 	// A scenario written on Windows should run elsewhere.
 	if path = strings.ReplaceAll(path, `\`, "/"); !filepath.IsAbs(path) {
 		path = filepath.Join(filepath.Dir(l.file), path)
+	}
+	// The scenario's accents were composed as it was read, and those of a file's name may not be.
+	for _, other := range neighbours(path) {
+		if norm.NFC.String(other) == norm.NFC.String(path) {
+			path = other
+		}
 	}
 	data, err := ReadFile(path)
 	if err != nil {

@@ -8,6 +8,8 @@ import (
 	"strings"
 	"sync"
 
+	"golang.org/x/text/unicode/norm"
+
 	"meshmend/scenarios/internal/unit"
 )
 
@@ -41,7 +43,13 @@ func sentence(s string) string {
 }
 
 // quote relies on each of Go's escapes meaning the same in YAML.
-func quote(s string) string { return strconv.Quote(strings.ToValidUTF8(s, "\uFFFD")) }
+func quote(s string) string {
+	s = strings.ToValidUTF8(s, "\uFFFD")
+	if quoted := strconv.Quote(s); norm.NFC.IsNormalString(quoted) {
+		return quoted
+	}
+	return strconv.QuoteToASCII(s) // Reading the file would compose its accents.
+}
 
 // comment keeps a note on one line, with no control character.
 func comment(s string) string {

@@ -48,7 +48,8 @@ var otherFormats = []struct{ magic, advice string }{
 	{"\x28\xb5\x2f\xfd", "packed with zstd; unpack it first"},
 }
 
-// Decode returns a file's text in UTF-8, with \n line ends and no byte-order mark.
+// Decode returns a file's text in UTF-8, with \n line ends and no byte-order mark. Accents are
+// composed, so that a name typed on one system equals the same name pasted from another.
 // Where it had to assume an encoding, a note says which.
 func Decode(name string, data []byte) (s string, notes []string, err error) {
 	for _, f := range otherFormats {
@@ -70,7 +71,7 @@ func Decode(name string, data []byte) (s string, notes []string, err error) {
 		return "", nil, ErrorAt(name, s, at, "this is not a text file: it holds a zero byte")
 	}
 	if utf8.ValidString(s) {
-		return s, nil, nil
+		return norm.NFC.String(s), nil, nil
 	}
 	return fromCodePage(name, s, bytes.HasPrefix(data, []byte(byteOrderMark)))
 }

@@ -12,13 +12,19 @@ import (
 	"syscall"
 
 	"meshmend/console/internal/cli"
+	"meshmend/emulator"
 )
 
 // Main runs the meshmend command that args, without the program's name, spell out.
 // It returns the exit status: 0 done, 1 an expectation failed or an invariant broke,
 // 2 bad input or usage, 3 the run itself broke, 130 interrupted.
 func Main(args []string) int {
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	emulator.NodeMain()
+	signals := []os.Signal{os.Interrupt, syscall.SIGTERM}
+	if !signal.Ignored(syscall.SIGHUP) { // as it is under nohup
+		signals = append(signals, syscall.SIGHUP)
+	}
+	ctx, stop := signal.NotifyContext(context.Background(), signals...)
 	defer stop()
 	// The first signal asks for a clean stop. A second one gets its default action, so that
 	// a command that is slow to wind down can still be ended.

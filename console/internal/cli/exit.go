@@ -8,6 +8,7 @@ import (
 
 	"meshmend/bus"
 	"meshmend/console/internal/show"
+	"meshmend/emulator"
 )
 
 // The exit statuses.
@@ -22,6 +23,13 @@ const (
 // errFailed ends a command whose output has already said that an expectation failed
 // or an invariant broke.
 var errFailed = errors.New("failed")
+
+func failedIf(failed bool) error {
+	if failed {
+		return errFailed
+	}
+	return nil
+}
 
 // inputError is an error that the user can mend by changing what they typed or wrote.
 type inputError struct{ error }
@@ -54,7 +62,7 @@ func report(stderr io.Writer, err error) int {
 		return exitFailed
 	}
 	fmt.Fprintln(stderr, "meshmend:", show.SafeLines(err.Error()))
-	if errors.As(err, new(inputError)) || errors.Is(err, bus.ErrInvalid) || errors.Is(err, bus.ErrDenied) {
+	if errors.As(err, new(inputError)) || errors.Is(err, bus.ErrInvalid) || errors.Is(err, bus.ErrDenied) || errors.Is(err, emulator.ErrFault) {
 		return exitBadInput
 	}
 	return exitBroke

@@ -4,6 +4,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"meshmend/console/internal/show"
+	"meshmend/emulator"
 	"meshmend/scenarios"
 )
 
@@ -13,6 +14,7 @@ func init() {
 	register(groupScenarios, newShow)
 	register(groupScenarios, newImport)
 	register(groupScenarios, newSchema)
+	register(groupScenarios, newDissector)
 	register(groupScenarios, newCompletion)
 }
 
@@ -70,12 +72,9 @@ where the file is silent.`,
 		Example: "  meshmend import hall-b.csv --range 7 > hall-b.yaml",
 		Args:    needs("a layout file"),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			text, err := scenarios.Import(args[0], f.overrides())
-			if err != nil {
-				return badInput(err)
-			}
+			text, err := digest(cmd.Context(), func() ([]byte, error) { return scenarios.Import(args[0], f.overrides()) })
 			printf(cmd, "%s", text)
-			return nil
+			return err
 		},
 	}
 	f.add(cmd, scenarioFlags...)
@@ -85,6 +84,12 @@ where the file is silent.`,
 func newSchema() *cobra.Command {
 	return textCommand("schema", "Print the JSON Schema of scenario files, for editors",
 		"  meshmend schema > meshmend.schema.json", func() string { return string(scenarios.Schema()) })
+}
+
+func newDissector() *cobra.Command {
+	return textCommand("dissector", "Print the Lua script with which Wireshark decodes a capture",
+		`  meshmend dissector > meshmend.lua
+  tshark -X lua_script:meshmend.lua -r run.pcap`, emulator.Dissector)
 }
 
 func textCommand(name, short, example string, text func() string) *cobra.Command {

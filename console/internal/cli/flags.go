@@ -43,6 +43,9 @@ var strategies = []string{"pdd", "pdd-cr", "distr", "distr+"}
 
 // flags holds the values of the shared flags. A flag that was not given keeps its zero value.
 type flags struct {
+	// cmd is the command that has them.
+	cmd *cobra.Command
+
 	headless, inProcess, json bool
 	fastForward, exact        bool
 	ascii, mouse              bool
@@ -61,6 +64,7 @@ type flags struct {
 
 // add gives cmd the named flags.
 func (f *flags) add(cmd *cobra.Command, names ...flagName) {
+	f.cmd = cmd
 	for _, name := range names {
 		f.define(cmd, name)
 	}
@@ -122,6 +126,16 @@ func choiceFlag(cmd *cobra.Command, value *string, name, usage string, choices .
 	})
 	// This fails only for a flag that does not exist or is registered twice.
 	_ = cmd.RegisterFlagCompletionFunc(name, cobra.FixedCompletions(choices, cobra.ShellCompDirectiveNoFileComp))
+}
+
+// countFlag defines a flag that takes a whole number, least or more. Its default is *value.
+func countFlag(cmd *cobra.Command, value *int, name, usage string, least int) {
+	cmd.Flags().Func(name, fmt.Sprintf("%s (default %d)", usage, *value), func(s string) (err error) {
+		if *value, err = strconv.Atoi(s); err != nil || *value < least {
+			return fmt.Errorf("want a whole number, %d or more", least)
+		}
+		return nil
+	})
 }
 
 func into[T any](value *T, parse func(string) (T, error)) func(string) error {

@@ -1,6 +1,8 @@
 package cli
 
 import (
+	"context"
+	"os"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -17,13 +19,42 @@ func (f *flags) overrides() scenarios.Overrides {
 	}
 }
 
-// load reads a built-in, a scenario file or a layout, with the flags applied.
+// scenario reads a built-in, a scenario file or a layout, with the flags applied.
+func (f *flags) scenario(ref string) (*scenarios.Scenario, error) {
+	return digest(f.cmd.Context(), func() (*scenarios.Scenario, error) { return scenarios.Load(ref, f.overrides()) })
+}
+
+// load is scenario, under the scenario's own seed.
 func (f *flags) load(ref string) (emulator.Config, error) {
-	s, err := scenarios.Load(ref, f.overrides())
+	s, err := f.scenario(ref)
 	if err != nil {
-		return emulator.Config{}, badInput(err)
+		return emulator.Config{}, err
 	}
 	return s.Config(), nil
+}
+
+func isScenario(ref string) bool {
+	_, notBuiltin := scenarios.BuiltinText(ref)
+	_, notFile := os.Stat(ref)
+	return notBuiltin == nil || notFile == nil
+}
+
+// digest does work on the user's input, which can fail only by that input's fault. A large input
+// takes a while and the work cannot be cancelled, so when ctx ends it is left to end with the process.
+func digest[T any](ctx context.Context, work func() (T, error)) (T, error) {
+	var result, none T
+	done := make(chan error, 1)
+	go func() {
+		var err error
+		result, err = work()
+		done <- err
+	}()
+	select {
+	case err := <-done:
+		return result, badInput(err)
+	case <-ctx.Done():
+		return none, ctx.Err()
+	}
 }
 
 // completeScenario completes a command's one argument to a built-in name or, failing that, a file.

@@ -35,12 +35,16 @@ func printResult(cmd *cobra.Command, s bus.State) {
 		printf(cmd, "\n%s", table)
 	}
 	if len(s.Violations) > 0 {
-		table := show.NewTable("AT", "INVARIANT", "VIOLATION")
-		for _, v := range head(s.Violations) {
-			table.Row(show.Clock(v.T), v.Invariant, v.Text)
-		}
-		printf(cmd, "\n%s%s", table, leftOut(len(s.Violations), "violation"))
+		printViolations(cmd, s.Violations)
 	}
+}
+
+func printViolations(cmd *cobra.Command, violations []bus.Violation) {
+	table := show.NewTable("AT", "INVARIANT", "VIOLATION")
+	for _, v := range head(violations) {
+		table.Row(show.Clock(v.T), v.Invariant, v.Text)
+	}
+	printf(cmd, "\n%s%s", table, leftOut(len(violations), "violation"))
 }
 
 func printHeading(cmd *cobra.Command, name, strategy string, seed uint64, plant bus.Size, m bus.Model) {

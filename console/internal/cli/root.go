@@ -8,6 +8,7 @@ import (
 	"runtime/debug"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"meshmend/console/internal/show"
 )
@@ -80,7 +81,8 @@ func newRoot() *cobra.Command {
 		Use:   "meshmend [SCENARIO]",
 		Short: "An operations console over an emulated sensor network that mends its own paths",
 		Long: `meshmend emulates a factory's wireless sensor network, one process per node, and shows how it
-mends its own paths when nodes and links fail. With no command it is "meshmend run".
+mends its own paths when nodes and links fail. With no command it is "meshmend run", and takes
+the same flags.
 
 SCENARIO is a built-in name, a scenario file or a layout file.
 
@@ -92,7 +94,11 @@ Exit status: 0 done; 1 an expectation failed or an invariant broke; 2 bad input 
 		Version:       buildVersion(),
 		SilenceErrors: true,
 		SilenceUsage:  true,
+		Args:          scenarioOrTypo,
 	}
+	makeRun(root)
+	// They would bury the list of commands, and run's own help has them.
+	root.Flags().VisitAll(func(flag *pflag.Flag) { flag.Hidden = true })
 	for _, g := range []group{groupPlant, groupTest, groupService, groupScenarios} {
 		root.AddGroup(&cobra.Group{ID: string(g), Title: string(g)})
 	}

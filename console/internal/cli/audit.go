@@ -1,0 +1,140 @@
+package cli
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"meshmend/bus"
+	"meshmend/console/internal/show"
+	"meshmend/scenarios"
+)
+
+func init() { register(groupTest, newAudit) }
+
+func newAudit() *cobra.Command {
+	var f flags
+	var o scenarios.AuditOptions
+	top := listLimit
+	cmd := &cobra.Command{
+		Use:   "audit SCENARIO",
+		Short: "Fail every node and link in turn, and rank what hurts",
+		Long: `audit emulates the crash of each node and the cut of each link, one run each, on all cores. It ranks
+them by flows lost, flows pushed past Lmax, repair time and lifetime lost, against a run with no failure.
+
+Of the scenario's faults and those of --fault, it keeps the ones that stand from the start, and leaves
+out the ones with at, every or when.`,
+		Example: `  meshmend audit paper
+  meshmend audit paper --pairs --top 10
+  meshmend audit paper --fault 'crash n9' --json`,
+		Args:              needsScenario,
+		ValidArgsFunction: completeScenario,
+		RunE: func(cmd *cobra.Command, args []string) error {
+			config, err := f.load(args[0])
+			if err != nil {
+				return err
+			}
+			progress := newProgress(cmd, "audit")
+			o.Progress = progress.Count
+			report, err := scenarios.Audit(cmd.Context(), config, o)
+			progress.Clear()
+			if report.Version == 0 || (err != nil && cmd.Context().Err() == nil) {
+				return err
+			}
+			if f.json {
+				err = cmp.Or(printJSON(cmd, report), err)
+			} else {
+				printAudit(cmd, &report, top)
+			}
+			return cmp.Or(err, failedIf(len(casesWhere(report.Cases, brokeInvariant)) > 0))
+		},
+	}
+	f.add(cmd, flagSeed, flagStrategy, flagRange, flagSite, flagFault, flagJSON)
+	cmd.Flags().BoolVar(&o.Pairs, "pairs", false, "fail each two at once")
+	countFlag(cmd, &top, "top", "list the worst `N` cases", 1)
+	return cmd
+}
+
+func printAudit(cmd *cobra.Command, r *scenarios.AuditReport, top int) {
+	printHeading(cmd, r.Scenario, r.Strategy, r.Seed, r.Plant, r.Model)
+	printNotes(cmd, r.Notes)
+	harmful := casesWhere(r.Cases, func(c *scenarios.AuditCase) bool { return !c.Harmless() })
+	if len(harmful) > 0 {
+		printf(cmd, "\n%s", caseTable(harmful, top))
+	}
+	if together := casesWhere(r.Cases, func(c *scenarios.AuditCase) bool { return len(c.Together) > 0 }); len(together) > 0 {
+		printf(cmd, "\nPairs that lose a flow which survives either failure alone:\n%s", caseTable(together, top))
+	}
+	if broken := casesWhere(r.Cases, brokeInvariant); len(broken) > 0 {
+		table := show.NewTable("FAULT", "INVARIANT", "VIOLATION")
+		for _, c := range head(broken) {
+			table.Row(c.Fault, c.Violations[0].Invariant, c.Violations[0].Text)
+		}
+		printf(cmd, "\n%s%s", table, leftOut(len(broken), "case"))
+	}
+
+	var facts show.Table
+	made := show.Count(len(r.Cases))
+	if len(r.Cases) < r.Planned {
+		made = fmt.Sprintf("only %s of %s", made, show.Count(r.Planned))
+	}
+	facts.Row("cases", fmt.Sprintf("%s, each struck at %s and judged at %s", made, show.Span(r.Strike), show.Span(r.Emulated)))
+	losing := len(casesWhere(r.Cases, func(c *scenarios.AuditCase) bool { return c.FlowsDown > 0 }))
+	facts.Row("lose a flow", show.Count(losing))
+	facts.Row("do no harm", show.Count(len(r.Cases)-len(harmful)))
+	if r.Lifetime > 0 {
+		facts.Row("lifetime", show.Span(r.Lifetime)+" with no failure")
+	}
+	addWeakSpots(&facts, r.PinchPoints, r.FewNeighbours)
+	printf(cmd, "\n%s", &facts)
+}
+
+func brokeInvariant(c *scenarios.AuditCase) bool { return len(c.Violations) > 0 }
+
+func casesWhere(cases []scenarios.AuditCase, keep func(*scenarios.AuditCase) bool) []*scenarios.AuditCase {
+	var kept []*scenarios.AuditCase
+	for i := range cases {
+		if keep(&cases[i]) {
+			kept = append(kept, &cases[i])
+		}
+	}
+	return kept
+}
+
+func caseTable(cases []*scenarios.AuditCase, top int) string {
+	table := show.NewTable("FAULT", ">DOWN", ">LATE", ">REPAIR", ">LIFE LOST", "FLOWS")
+	for _, c := range cases[:min(len(cases), top)] {
+		table.Row(c.Fault, show.Count(c.FlowsDown), show.Count(c.FlowsLate), spanOrDash(c.Repair), spanOrDash(c.LifetimeLost), hurtFlows(c))
+	}
+	if len(cases) > top {
+		return fmt.Sprintf("%sand %s more; --top N lists them\n", table, show.Count(len(cases)-top))
+	}
+	return table.String()
+}
+
+func spanOrDash(s bus.Seconds) string {
+	if s == 0 {
+		return "-"
+	}
+	return show.Span(s)
+}
+
+// hurtFlows names the lost flows under their reasons, and then the late ones.
+func hurtFlows(c *scenarios.AuditCase) string {
+	const most = 4
+	var parts []string
+	for _, reason := range outageReasons {
+		flows := slices.DeleteFunc(slices.Sorted(maps.Keys(c.Down)), func(flow string) bool { return c.Down[flow] != reason.name })
+		if len(flows) > 0 {
+			parts = append(parts, reason.text+": "+show.Names(flows, most))
+		}
+	}
+	if len(c.Late) > 0 {
+		parts = append(parts, "late: "+show.Names(c.Late, most))
+	}
+	return strings.Join(parts, "; ")
+}

@@ -1,0 +1,195 @@
+package scenarios
+
+import (
+	"context"
+	"fmt"
+	"regexp"
+	"slices"
+
+	"meshmend/bus"
+	"meshmend/emulator"
+	"meshmend/scenarios/internal/batch"
+	"meshmend/scenarios/internal/explore"
+	"meshmend/scenarios/internal/outage"
+)
+
+// ExploreOptions says what to explore. A seed and these options decide a run, whatever Runs is.
+type ExploreOptions struct {
+	// Plant, if set, is put through every run, under that run's seed. Otherwise each seed draws one.
+	Plant *Scenario
+	// Runs runs are made, with the seeds from Seed upwards.
+	Runs int
+	Seed uint64
+	// A setting that is empty is Plant's or, with no Plant, drawn. Strategy is never drawn.
+	Strategy, Radio, MAC, Ledger string
+	// Shrink is the most failures to shrink. Of those that read alike, only the first is.
+	Shrink int
+	// Progress, if set, is told after each run how many are done, and how many of those failed.
+	Progress func(done, failed int)
+}
+
+// Exploration is the result of Explore.
+type Exploration struct {
+	Version int `json:"version"`
+	// Runs counts the runs that were made, with the seeds from Seed upwards.
+	Runs     int    `json:"runs"`
+	Seed     uint64 `json:"seed"`
+	Strategy string `json:"strategy"`
+	// Violations holds the first violation of each run that had one.
+	Violations []Finding `json:"violations"`
+	// Reached counts the repairs by method, and those that met a forward or a backward loop.
+	Reached map[string]int `json:"reached"`
+	// Branches counts how often the protocol took each of its rarer branches.
+	Branches map[string]int `json:"branches"`
+	// Models counts the runs by radio model, by MAC and by ledger.
+	Models map[string]int `json:"models"`
+	// Faults counts those that fired, MidRepair those of them that struck while a repair was open,
+	// and Dropped the lines that were left out because they could not fire.
+	Faults    int `json:"faults"`
+	MidRepair int `json:"faults_mid_repair"`
+	Dropped   int `json:"faults_dropped"`
+	// Settled counts the runs whose faults stopped early enough for recovery to be judged.
+	Settled int `json:"settled"`
+	// FlowsUp counts the flows that were up at the end of those runs, and FlowsDown the others by
+	// reason: endpoint_down, no_path, controller_down or repair_failed.
+	FlowsUp   int            `json:"flows_up"`
+	FlowsDown map[string]int `json:"flows_down"`
+	// RepairFailed holds the seeds of the runs that left a flow down although a path existed.
+	RepairFailed []uint64 `json:"repair_failed_seeds"`
+}
+
+// Finding is a broken invariant, and the seed that broke it.
+// The invariant "emulator" stands for a run that ended in an error or a panic.
+type Finding struct {
+	Seed uint64 `json:"seed"`
+	bus.Violation
+	// Drill, if this finding was shrunk, is a scenario file that fails in the same way.
+	Drill string `json:"drill,omitempty"`
+}
+
+// Explore runs random fault schedules against the invariants, on all cores. If ctx ends first,
+// it returns what it has found and ctx.Err(). Any other error is bad input.
+func Explore(ctx context.Context, o ExploreOptions) (Exploration, error) {
+	return exploreWith(ctx, emulator.Run, o)
+}
+
+func exploreWith(ctx context.Context, engine explore.Engine, o ExploreOptions) (Exploration, error) {
+	e := Exploration{
+		Version: bus.FormatVersion, Seed: o.Seed, Violations: []Finding{}, RepairFailed: []uint64{},
+		Reached:  map[string]int{"direct": 0, "replace": 0, "aodv": 0, "controller": 0, "forward": 0, "backward": 0},
+		Branches: map[string]int{}, Models: map[string]int{}, FlowsDown: map[string]int{},
+	}
+	for _, reason := range outage.Reasons {
+		e.FlowsDown[string(reason)] = 0
+	}
+	// failed holds the runs to shrink, and chosen their places in e.Violations.
+	var failed []emulator.Config
+	var chosen []int
+	err := batch.Each(ctx, o.Runs, func(ctx context.Context, i int) (explore.Outcome, error) {
+		seed := o.Seed + uint64(i)
+		c, err := o.draw(seed)
+		if err != nil {
+			return explore.Outcome{}, fmt.Errorf("seed %d: %w", seed, err)
+		}
+		return engine.Try(ctx, c)
+	}, func(run explore.Outcome) {
+		e.add(&run)
+		if len(run.State.Violations) > 0 && len(chosen) < o.Shrink {
+			last := len(e.Violations) - 1
+			if !slices.ContainsFunc(chosen, func(i int) bool { return alike(e.Violations[i], e.Violations[last]) }) {
+				failed, chosen = append(failed, run.Config), append(chosen, last)
+			}
+		}
+		if o.Progress != nil {
+			o.Progress(e.Runs, len(e.Violations))
+		}
+	})
+
+	// After an interruption there is no time to shrink, but each failure still gets its drill.
+	_ = batch.Each(context.WithoutCancel(ctx), len(failed), func(_ context.Context, i int) (struct{}, error) {
+		finding := &e.Violations[chosen[i]]
+		finding.Drill = reproducer(engine.Shrink(ctx, failed[i], finding.Violation))
+		return struct{}{}, nil
+	}, func(struct{}) {}) // Neither that context nor that work can fail.
+	if ctx.Err() != nil {
+		err = ctx.Err()
+	}
+	return e, err
+}
+
+func (o *ExploreOptions) draw(seed uint64) (emulator.Config, error) {
+	pins := explore.Pins{Strategy: o.Strategy, Radio: o.Radio, MAC: o.MAC, Ledger: o.Ledger}
+	if o.Plant == nil {
+		return explore.DrawFaults(explore.DrawPlant(seed, pins), false)
+	}
+	c, err := o.Plant.WithSeed(seed)
+	if err != nil {
+		return c, err
+	}
+	pins.Apply(&c)
+	// They were written for the scenario's own faults.
+	c.Expect = nil
+	return explore.DrawFaults(c, true)
+}
+
+func (e *Exploration) add(run *explore.Outcome) {
+	c, s := &run.Config, &run.State
+	e.Runs++
+	e.Strategy = c.Strategy
+	for _, model := range []string{c.Radio.Model, c.Radio.MAC, c.Energy.Ledger} {
+		e.Models[model]++
+	}
+	if len(s.Violations) > 0 {
+		e.Violations = append(e.Violations, Finding{Seed: c.Seed, Violation: s.Violations[0]})
+	}
+	for _, r := range s.Repairs {
+		e.Reached[r.Method]++
+		if r.Loop != "none" {
+			e.Reached[r.Loop]++
+		}
+	}
+	for branch, times := range run.Branches {
+		e.Branches[branch] += times
+	}
+	e.Faults += len(s.Faults)
+	e.Dropped += run.Dropped
+	for _, f := range s.Faults {
+		if slices.ContainsFunc(s.Repairs, func(r bus.Repair) bool { return r.Detected <= f.T && f.T < r.Restored }) {
+			e.MidRepair++
+		}
+	}
+	if run.Settled {
+		e.addRecovery(c.Seed, s)
+	}
+}
+
+func (e *Exploration) addRecovery(seed uint64, s *bus.State) {
+	e.Settled++
+	failed := false
+	for _, f := range s.Flows {
+		if f.State == bus.Up {
+			e.FlowsUp++
+			continue
+		}
+		reason := outage.Why(s, f)
+		e.FlowsDown[string(reason)]++
+		failed = failed || reason == outage.RepairFailed
+	}
+	if failed {
+		e.RepairFailed = append(e.RepairFailed, seed)
+	}
+}
+
+// particulars matches what differs between two sightings of one bug: numbered names and figures.
+var particulars = regexp.MustCompile(`\S*\d\S*`)
+
+func alike(a, b Finding) bool {
+	return a.Invariant == b.Invariant && particulars.ReplaceAllString(a.Text, "") == particulars.ReplaceAllString(b.Text, "")
+}
+
+func reproducer(c emulator.Config, v bus.Violation) string {
+	c.Name = fmt.Sprintf("explore-%d", c.Seed)
+	c.Notes = []string{fmt.Sprintf("%s at %.3f s: %s", v.Invariant, v.T, v.Text)}
+	c.Expect = []string{soundRun}
+	return string(Marshal(c))
+}

@@ -1,0 +1,67 @@
+// Package outage says why a flow is down, judging from outside the nodes.
+package outage
+
+import "meshmend/bus"
+
+// Reason is why a flow is down.
+type Reason string
+
+// The reasons, in the order in which they are tried.
+const (
+	// EndpointDown means that the flow's own source or consumer is down, which no repair can mend.
+	EndpointDown Reason = "endpoint_down"
+	// NoPath means that sound links do not join source and consumer to one live proxy.
+	NoPath Reason = "no_path"
+	// ControllerDown means that there is a path, but the controller could not be asked for it.
+	ControllerDown Reason = "controller_down"
+	// RepairFailed means that there is a path and the strategy did not find it.
+	RepairFailed Reason = "repair_failed"
+)
+
+// Reasons lists every Reason.
+var Reasons = []Reason{EndpointDown, NoPath, ControllerDown, RepairFailed}
+
+// soundDelivery is the least share of frames that a sound link delivers each way, faults included.
+const soundDelivery = 0.8
+
+// Why returns the reason for which f, a flow of s that is not up, is down.
+func Why(s *bus.State, f bus.Flow) Reason {
+	live := map[string]bool{}
+	for _, n := range s.Nodes {
+		live[n.ID] = n.State == bus.Up
+	}
+	switch {
+	case !live[f.Source] || !live[f.Consumer]:
+		return EndpointDown
+	case !joined(s, f, live):
+		return NoPath
+	case s.Controller == bus.Down:
+		return ControllerDown
+	}
+	return RepairFailed
+}
+
+func joined(s *bus.State, f bus.Flow, live map[string]bool) bool {
+	neighbours := map[string][]string{}
+	for _, l := range s.Links {
+		if live[l.A] && live[l.B] && l.PDR*(1-l.Loss) >= soundDelivery {
+			neighbours[l.A] = append(neighbours[l.A], l.B)
+			neighbours[l.B] = append(neighbours[l.B], l.A)
+		}
+	}
+	reached := map[string]bool{f.Source: true}
+	for queue := []string{f.Source}; len(queue) > 0; queue = queue[1:] {
+		for _, next := range neighbours[queue[0]] {
+			if !reached[next] {
+				reached[next] = true
+				queue = append(queue, next)
+			}
+		}
+	}
+	for _, n := range s.Nodes {
+		if n.Proxy && reached[n.ID] {
+			return reached[f.Consumer]
+		}
+	}
+	return false
+}

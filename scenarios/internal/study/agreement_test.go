@@ -1,0 +1,55 @@
+package study
+
+import (
+	"context"
+	"flag"
+	"fmt"
+	"math"
+	"testing"
+	"time"
+
+	"meshmend/scenarios/internal/batch"
+)
+
+var (
+	agreementDuration = flag.Duration("agreement.duration", 30*time.Minute, "length of the runs that compare fast-forward with exact")
+	agreementSeeds    = flag.Int("agreement.seeds", 2, "seeds of those runs")
+)
+
+// The paper's experiment is shrunk to the test's duration: its batteries in proportion, so that as
+// many run out, with six jams and one crash in a run on average.
+func TestFastForwardAgreesWithExact(t *testing.T) {
+	t.Parallel()
+	duration := *agreementDuration
+	charge := 3600 * float64(duration) / float64(paperDuration)
+	scenario := fmt.Sprintf("%s  battery: {default: %.3f..%.3fJ, proxy: %.3fJ}\nenergy: {uplink: %.6fJ}\nduration: %s",
+		paperPlant, charge/100, charge, 3*charge, min(0.07, charge/1000), duration)
+	design := Design{Seeds: *agreementSeeds, JamEvery: min(duration/6, time.Hour), CrashEvery: duration}
+	runs := func(strategy string, exact bool) (found sample) {
+		design.Exact = exact
+		s := newStudy(t, scenario, design)
+		err := batch.Each(t.Context(), design.Seeds, func(ctx context.Context, seed int) (*outcome, error) {
+			j, err := s.job(run{cell{&s.series[1], 0, strategy}, seed})
+			if err != nil {
+				return nil, err
+			}
+			return j.perform(ctx, nil)
+		}, func(o *outcome) { found = append(found, o) })
+		return must[sample](t)(found, err)
+	}
+	for _, strategy := range Strategies() {
+		exact, fast := runs(strategy, true), runs(strategy, false)
+		skipped, deaths := mean(fast.of(measures[Skipped])).Value, mean(exact.of(measures[Deaths])).Value
+		line := fmt.Sprintf("%-6s  skipped %.1f%%  deaths %.1f", strategy, 100*skipped, deaths)
+		if skipped < 0.25 || deaths < 1 || mean(exact.of(measures[Skipped])).Value != 0 {
+			t.Errorf("%s: this compares nothing", line)
+		}
+		for _, m := range []Measure{Energy, Delivered, FirstDeath} {
+			off := ratio(fast.of(measures[m]), exact.of(measures[m])).Value - 1
+			if line += fmt.Sprintf("  %s %+.3f%%", m, 100*off); math.Abs(off) > 0.01 {
+				t.Errorf("%s: %s is off by %+.2f%%", strategy, m, 100*off)
+			}
+		}
+		t.Log(line)
+	}
+}

@@ -1,0 +1,162 @@
+package study
+
+import (
+	"context"
+	"errors"
+	"os"
+	"path/filepath"
+	"reflect"
+	"sync"
+	"testing"
+	"time"
+
+	"github.com/nats-io/nats-server/v2/server"
+
+	"meshmend/bus"
+)
+
+// briefStudy has jams, crashes and flat batteries within two minutes.
+func briefStudy(t *testing.T, seeds int) *Study {
+	t.Helper()
+	return newStudy(t, paperPlant+"  battery: {default: 0.2..1J, proxy: 30J}\nduration: 2m",
+		Design{Seeds: seeds, JamEvery: 10 * time.Second, JamFor: 5 * time.Second, CrashEvery: time.Minute})
+}
+
+// conduct also returns how many runs there were to do.
+func conduct(t *testing.T, s *Study, o Options) (r *Result, runs int) {
+	t.Helper()
+	var done float64
+	o.Progress = func(so float64, total int) { done, runs = so, total }
+	r = must[*Result](t)(s.Conduct(t.Context(), o))
+	if done != float64(runs) {
+		t.Errorf("progress ended at %v of %d", done, runs)
+	}
+	return r, runs
+}
+
+func TestAnInterruptedStudyResumes(t *testing.T) {
+	t.Parallel()
+	s, dir := briefStudy(t, 2), t.TempDir()
+	want, _ := conduct(t, s, Options{Dir: t.TempDir()})
+
+	ctx, interrupt := context.WithCancel(t.Context())
+	defer interrupt()
+	_, err := s.Conduct(ctx, Options{Dir: dir, Progress: func(float64, int) {
+		if kept, _ := os.ReadDir(filepath.Join(dir, "runs")); len(kept) >= 5 {
+			interrupt()
+		}
+	}})
+	if err != nil && !errors.Is(err, context.Canceled) {
+		t.Fatal(err)
+	}
+	kept, _ := filepath.Glob(filepath.Join(dir, "runs", "*.json"))
+	if err := os.Truncate(kept[0], 100); err != nil {
+		t.Fatal(err)
+	}
+	got, runs := conduct(t, s, Options{Dir: dir})
+	if left := len(s.runs) - len(kept) + 1; runs != left || !reflect.DeepEqual(got, want) {
+		t.Errorf("did %d runs of the %d left; same result: %t", runs, left, reflect.DeepEqual(got, want))
+	}
+
+	more := briefStudy(t, 3)
+	if _, runs := conduct(t, more, Options{Dir: dir}); runs != len(more.runs)-len(s.runs) {
+		t.Errorf("one more seed took %d runs", runs)
+	}
+	other := briefStudy(t, 1)
+	other.design.JamLoss = 0.9
+	if got, _ := conduct(t, other, Options{Dir: dir}); reflect.DeepEqual(got.Runs[:4], want.Runs[:4]) {
+		t.Error("a study of other faults took up this one's runs")
+	}
+}
+
+func TestRunsOfAnotherBuildAreDoneAgain(t *testing.T) {
+	dir, job := t.TempDir(), []byte("job")
+	older, newer := &store{dir, []byte("older")}, &store{dir, []byte("newer")}
+	if err := older.save("run", older.key(job), &outcome{Windows: make([]window, windows)}); err != nil {
+		t.Fatal(err)
+	}
+	if older.load("run", older.key(job)) == nil || newer.load("run", newer.key(job)) != nil {
+		t.Error("only the build that did a run may take it up")
+	}
+}
+
+func jetStream(t *testing.T) bus.Access {
+	t.Helper()
+	nats := must[*server.Server](t)(server.NewServer(&server.Options{
+		Host: "127.0.0.1", Port: server.RANDOM_PORT, JetStream: true, StoreDir: t.TempDir(), NoSigs: true, NoLog: true,
+	}))
+	nats.Start()
+	t.Cleanup(func() {
+		nats.Shutdown()
+		nats.WaitForShutdown()
+	})
+	if !nats.ReadyForConnections(time.Minute) {
+		t.Fatal("the server did not start")
+	}
+	return bus.Access{URL: nats.ClientURL()}
+}
+
+func TestWorkersGiveTheSameResultThoughOneIsLost(t *testing.T) {
+	t.Parallel()
+	s, access := briefStudy(t, 2), jetStream(t)
+	want, _ := conduct(t, s, Options{Dir: t.TempDir()})
+
+	var workers sync.WaitGroup
+	t.Cleanup(workers.Wait)
+	doomed, lose := context.WithCancel(t.Context())
+	workers.Go(func() {
+		taken := 0
+		_ = bus.Work(doomed, access, 1, func(ctx context.Context, job []byte) ([]byte, error) {
+			if taken++; taken == 3 {
+				lose()
+			}
+			return Perform(ctx, job)
+		})
+		_ = bus.Work(t.Context(), access, 2, Perform)
+	})
+	if got, _ := conduct(t, s, Options{Dir: t.TempDir(), NATS: access}); doomed.Err() == nil || !reflect.DeepEqual(got, want) {
+		t.Errorf("worker lost: %v; same result: %t", doomed.Err(), reflect.DeepEqual(got, want))
+	}
+}
+
+func TestTheResultIsMeasuredFromTheRuns(t *testing.T) {
+	t.Parallel()
+	r, _ := conduct(t, briefStudy(t, 2), Options{Dir: t.TempDir()})
+	for _, name := range Strategies() {
+		s := r.Strategies[name]
+		end := s.Timeline[len(s.Timeline)-1]
+		if end.T != 120 || end.Estimates[Energy].Value != s.EnergyJ || end.Estimates[Lost].Value != s.Lost || s.Delivered == 0 {
+			t.Errorf("%s: the timeline ends at %+v, and the runs at %v J and %v lost", name, end, s.EnergyJ, s.Lost)
+		}
+		if first := s.Estimates[FirstDeath].Value; s.Survived > 0 || first <= 0 || first >= 120 {
+			t.Errorf("%s: the first battery ran out at %v s, and in %d runs none did", name, first, s.Survived)
+		}
+		if spent := s.Estimates[Reconfiguration].Value; (spent == 0) != (name == pdd) {
+			t.Errorf("%s spent %v J on reconfiguration", name, spent)
+		}
+	}
+	if len(r.Violations) > 0 {
+		t.Error(r.Violations)
+	}
+}
+
+func TestOneHopLatencyFollowsThePlant(t *testing.T) {
+	t.Parallel()
+	const line = `
+duration: 40s
+plant:
+  nodes: [{id: s}, {id: p}, {id: c}]
+  proxies: [p]
+  links: [{between: [s, p], latency: 40ms}, {between: [p, c], latency: 40ms}]
+flows: [{name: f, source: s, consumer: c, rate: 4}]`
+	for scenario, want := range map[string]float64{paperPlant + "duration: 40s": 17.4, line: 40} {
+		r, _ := conduct(t, newStudy(t, scenario, Design{Seeds: 2}), Options{Dir: t.TempDir()})
+		all := 0.0
+		for _, bin := range r.Hop.Bins {
+			all += bin.Share.Value
+		}
+		if !near(r.Hop.Mean.Value, want, 0.05*want) || !near(all, 1, 1e-9) {
+			t.Errorf("a hop of %v ms takes %v ms, and the bins add up to %v", want, r.Hop.Mean.Value, all)
+		}
+	}
+}

@@ -1,0 +1,141 @@
+// Package study compares the four strategies over many seeds, and judges the paper's claims.
+//
+// A [Design] and a scenario give a list of runs. Each run is a job that anyone may perform, here
+// or on a worker, and its outcome depends on nothing else. The [Result] is computed from the
+// outcomes in the order of that list, so it does not depend on who ran what, or when.
+package study
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"time"
+
+	"meshmend/emulator"
+	"meshmend/scenarios/internal/unit"
+)
+
+// The strategies.
+const (
+	pdd       = "pdd"
+	central   = "pdd-cr"
+	distr     = "distr"
+	distrPlus = "distr+"
+)
+
+// Strategies returns the names of the strategies, in the order in which they are shown.
+func Strategies() []string { return []string{pdd, central, distr, distrPlus} }
+
+// Design says what a study does to a scenario. A zero field takes the paper's experiment's value.
+type Design struct {
+	// Seeds is how many seeds to use, counting up from the scenario's own.
+	Seeds int
+	// Exact turns fast-forward off.
+	Exact bool
+	// A random link loses JamLoss of its frames for JamFor, once in JamEvery on average.
+	JamEvery, JamFor time.Duration
+	JamLoss          float64
+	// In the second series, a random node crashes for good once in CrashEvery on average.
+	CrashEvery time.Duration
+}
+
+const (
+	// paperDuration is the length of a run whose scenario states none.
+	paperDuration = 2000 * time.Hour
+	mostSeeds     = 1000
+	// mostJams bounds the jams of one run.
+	mostJams = 50_000
+)
+
+func (d Design) withDefaults() Design {
+	d.Seeds = cmp.Or(d.Seeds, 20)
+	d.JamEvery = cmp.Or(d.JamEvery, 20*time.Hour)
+	d.JamFor = cmp.Or(d.JamFor, time.Minute)
+	d.JamLoss = cmp.Or(d.JamLoss, 0.7)
+	d.CrashEvery = cmp.Or(d.CrashEvery, 500*time.Hour)
+	return d
+}
+
+func (d Design) check(c *emulator.Config) error {
+	switch {
+	case d.Seeds < 1 || d.Seeds > mostSeeds:
+		return fmt.Errorf("--seeds: expected 1 to %d, found %d", mostSeeds, d.Seeds)
+	case c.Seed > math.MaxUint64-uint64(d.Seeds-1):
+		return fmt.Errorf("--seed: %d seeds do not fit above %d", d.Seeds, c.Seed)
+	case !(d.JamLoss > 0 && d.JamLoss <= 1):
+		return fmt.Errorf("--jam-loss: expected a share above 0%% and at most 100%%, found %g%%", 100*d.JamLoss)
+	case min(d.JamEvery, d.JamFor, d.CrashEvery) < time.Millisecond:
+		return fmt.Errorf("--jam-every, --jam-for and --crash-every must each be at least 1ms")
+	case c.Duration/d.JamEvery > mostJams:
+		return fmt.Errorf("--jam-every: once in %s makes %d jams in %s, and the limit is %d",
+			unit.FormatDuration(d.JamEvery), int64(c.Duration/d.JamEvery), unit.FormatDuration(c.Duration), mostJams)
+	case c.Duration < windows*c.Protocol.Cycle:
+		return fmt.Errorf("--duration: a study needs runs of at least %d cycles, which is %s; found %s",
+			windows, unit.FormatDuration(windows*c.Protocol.Cycle), unit.FormatDuration(c.Duration))
+	case len(c.Flows) == 0:
+		return fmt.Errorf("the scenario %q has no flow, so the strategies have nothing to differ in", c.Name)
+	}
+	return nil
+}
+
+// series is one setting in which the strategies are compared.
+type series struct {
+	name, title string
+	seeds       int
+	energy      emulator.Energy
+	crashes     bool
+	// variant marks a series that is there only to test the energy claims.
+	variant bool
+	// shares are the points of its sweep.
+	shares []float64
+}
+
+// The uplink costs that the energy claims are also judged at: about a hundred of the plant's own
+// frames, and a Wi-Fi module that nobody has tuned.
+const (
+	cheapUplink emulator.Joules = 0.003
+	dearUplink  emulator.Joules = 1.9
+)
+
+// The sweep's strategies. The first plan never changes under pdd, so it has no share to vary.
+var sweepStrategies = []string{central, distr, distrPlus}
+
+// series returns the study's series, the paper's own first.
+func (d Design) series(energy emulator.Energy) []series {
+	shares := []float64{0.001, 0.005, 0.01, 0.025, 0.05}
+	all := []series{
+		{name: "interference", title: "interference", seeds: d.Seeds, energy: energy, shares: shares},
+		{name: "crashes", title: "interference and silent crashes", seeds: d.Seeds, energy: energy, crashes: true},
+	}
+	vary := func(name, title string, varied emulator.Energy) {
+		if varied != energy {
+			all = append(all, series{
+				name: name, title: title, seeds: d.Seeds, energy: varied, variant: true,
+				shares: []float64{shares[0], shares[len(shares)-1]},
+			})
+		}
+	}
+	cheap, dear, other := energy, energy, energy
+	cheap.Uplink, dear.Uplink = cheapUplink, dearUplink
+	if other.Ledger = "full"; energy.Ledger == "full" {
+		other.Ledger = "transmit"
+	}
+	vary("cheap-uplink", "a cheap uplink", cheap)
+	vary("dear-uplink", "a dear uplink", dear)
+	vary(other.Ledger+"-ledger", "the "+other.Ledger+" ledger", other)
+	return all
+}
+
+// strategies returns those that the series runs at full length, or in its sweep.
+// A variant leaves out those that no energy claim speaks of.
+func (s *series) strategies(sweep bool) []string {
+	switch {
+	case sweep && s.variant:
+		return []string{central, distr}
+	case sweep:
+		return sweepStrategies
+	case s.variant:
+		return []string{pdd, central, distr}
+	}
+	return Strategies()
+}

@@ -1,0 +1,72 @@
+package study
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"slices"
+)
+
+// An explanation only reports figures, so that it is true of any plant and either verdict.
+
+func (e evidence) ofSeeds(runs int) string { return fmt.Sprintf("%d of %d", runs, e.seeds) }
+
+// percent writes a ratio as a percentage.
+func percent(e Estimate) string {
+	if e.Seeds == 0 {
+		return "an undefined share"
+	}
+	return fmt.Sprintf("%.1f%%", 100*e.Value)
+}
+
+func (s sample) meanOf(measure func(*outcome) float64) string {
+	return number(mean(s.of(measure)).Value)
+}
+
+func (e evidence) explainEnergy() string {
+	return fmt.Sprintf("Reconfiguration costs distr %s J and pdd-cr %s J, of totals of %s J and %s J. "+
+		"The rest follows the traffic that each keeps alive: distr delivers %s of what pdd does, and %s of what pdd-cr does.",
+		e.full(distr).meanOf(reconfiguration), e.full(central).meanOf(reconfiguration),
+		e.full(distr).meanOf(energy), e.full(central).meanOf(energy),
+		percent(e.compare(delivered, distr, pdd)), percent(e.compare(delivered, distr, central)))
+}
+
+func (e evidence) explainGap() string {
+	top := e.shares[len(e.shares)-1]
+	return fmt.Sprintf("Reconfiguration alone widens the gap by %s J per 1%% of cycles; the rest is traffic. "+
+		"At %g%% it costs pdd-cr %s J and distr %s J, and distr delivers %s of what pdd-cr does.",
+		number(mean(e.gapSlopes(reconfiguration)).Value), 100*top,
+		e.swept(top, central).meanOf(reconfiguration), e.swept(top, distr).meanOf(reconfiguration),
+		percent(ratio(e.swept(top, distr).of(delivered), e.swept(top, central).of(delivered))))
+}
+
+func (e evidence) explainLoss() string {
+	text := "Of the pieces generated,"
+	for i, strategy := range []string{pdd, central, distr} {
+		runs := e.full(strategy)
+		text += fmt.Sprintf("%s %s loses %s%s", []string{"", ";", ";"}[i], strategy,
+			percent(ratio(runs.of(lost), runs.of(measures[Generated]))), runs.chiefCause())
+	}
+	return text + "."
+}
+
+func (s sample) chiefCause() string {
+	causes, total := s.lostBy(), mean(s.of(lost)).Value
+	if total == 0 || len(causes) == 0 {
+		return ""
+	}
+	chief := slices.MaxFunc(slices.Sorted(maps.Keys(causes)), func(a, b string) int { return cmp.Compare(causes[a], causes[b]) })
+	return fmt.Sprintf(" (%.0f%% of them to %s)", 100*causes[chief]/total, chief)
+}
+
+func (e evidence) explainLatency() string {
+	lateOf := func(strategy string) string {
+		share := ratio(e.full(strategy).of(measures[Late]), e.full(strategy).of(delivered))
+		return number(100*share.Value) + "%"
+	}
+	return fmt.Sprintf("A flow is past Lmax at some time in %s runs of pdd, whose first plan stands, %s of pdd-cr, %s of distr and %s of distr+. "+
+		"Of the pieces delivered, %s are late under pdd-cr, %s under distr and %s under distr+.",
+		e.ofSeeds(len(e.full(pdd).exceeding(0))), e.ofSeeds(len(e.full(central).exceeding(0))),
+		e.ofSeeds(len(e.full(distr).exceeding(0))), e.ofSeeds(len(e.full(distrPlus).exceeding(0))),
+		lateOf(central), lateOf(distr), lateOf(distrPlus))
+}

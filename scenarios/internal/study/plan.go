@@ -1,0 +1,159 @@
+package study
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+	"sync"
+	"time"
+
+	"meshmend/bus"
+	"meshmend/emulator"
+)
+
+const (
+	sweepDuration = time.Hour
+	// hopCycles is the length of the undisturbed run in which single hops are timed.
+	hopCycles = 60
+)
+
+// Study is a checked design for one scenario.
+type Study struct {
+	design Design
+	// first is the scenario under its first seed, with the duration of the long runs.
+	first  emulator.Config
+	series []series
+	// draws holds the plant of each seed, made when it is first needed.
+	draws []func() (draw, error)
+	runs  []run
+}
+
+// draw is the scenario under one seed.
+type draw struct {
+	config     emulator.Config
+	linksInUse int
+}
+
+// run names one emulation.
+type run struct {
+	cell
+	// seed counts from 0.
+	seed int
+}
+
+// cell names the runs that differ only in their seed.
+type cell struct {
+	// series is nil in the runs that time single hops.
+	series *series
+	// share is the point of the sweep, or zero in a run of full length.
+	share    float64
+	strategy string
+}
+
+// New lists the runs of a study. withSeed returns the scenario, of which first is one draw, under
+// another seed. Every error is bad input.
+func New(first emulator.Config, withSeed func(uint64) (emulator.Config, error), d Design) (*Study, error) {
+	first.Duration = cmp.Or(first.Duration, paperDuration)
+	d = d.withDefaults()
+	if err := d.check(&first); err != nil {
+		return nil, err
+	}
+	if len(first.Links) == 0 {
+		return nil, fmt.Errorf("the scenario %q has no link: give it a longer --range", first.Name)
+	}
+	s := &Study{design: d, first: first, series: d.series(first.Energy)}
+	// Going seed by seed mixes cheap runs with dear ones, so the time left can be foretold.
+	for seed := range d.Seeds {
+		s.draws = append(s.draws, sync.OnceValues(func() (draw, error) { return newDraw(withSeed, first.Seed+uint64(seed)) }))
+		s.runs = append(s.runs, run{cell{strategy: pdd}, seed})
+		for i := range s.series {
+			if seed < s.series[i].seeds {
+				s.listRuns(&s.series[i], seed)
+			}
+		}
+	}
+	return s, nil
+}
+
+func newDraw(withSeed func(uint64) (emulator.Config, error), seed uint64) (draw, error) {
+	c, err := withSeed(seed)
+	if err != nil {
+		return draw{}, err
+	}
+	c.Strategy, c.Expect, c.Notes = pdd, nil, nil
+	plan, err := emulator.Check(c)
+	return draw{c, linksInUse(&plan)}, err
+}
+
+func (s *Study) listRuns(in *series, seed int) {
+	for _, share := range slices.Concat([]float64{0}, in.shares) {
+		for _, strategy := range in.strategies(share > 0) {
+			s.runs = append(s.runs, run{cell{in, share, strategy}, seed})
+		}
+	}
+}
+
+// name is fit for a file's name.
+func (s *Study) name(r run) string {
+	seed := s.first.Seed + uint64(r.seed)
+	switch {
+	case r.series == nil:
+		return fmt.Sprintf("hops-seed%d", seed)
+	case r.share > 0:
+		return fmt.Sprintf("%s-sweep%g-%s-seed%d", r.series.name, 100*r.share, r.strategy, seed)
+	}
+	return fmt.Sprintf("%s-%s-seed%d", r.series.name, r.strategy, seed)
+}
+
+// job returns what to emulate. Two runs that differ only in strategy get the same faults.
+func (s *Study) job(r run) (job, error) {
+	drawn, err := s.draws[r.seed]()
+	if err != nil {
+		return job{}, err
+	}
+	j := job{Name: s.name(r), Config: drawn.config}
+	c := &j.Config
+	c.Strategy = r.strategy
+	if r.series == nil {
+		c.Duration, c.Faults, j.TimeHops = hopCycles*c.Protocol.Cycle, nil, true
+		return j, nil
+	}
+	c.Energy = r.series.energy
+	if r.share > 0 {
+		c.Duration = s.sweepDuration()
+		c.Faults = s.design.bursts(c, r.share, drawn.linksInUse)
+		return j, nil
+	}
+	c.Duration, j.FastForward = s.first.Duration, !s.design.Exact
+	c.Faults = slices.Concat(c.Faults, s.design.jams(c))
+	if r.series.crashes {
+		c.Faults = append(c.Faults, s.design.crashes(c)...)
+	}
+	return j, nil
+}
+
+func (s *Study) sweepDuration() time.Duration { return min(sweepDuration, s.first.Duration) }
+
+// Warning says why the study may take very long, or is empty.
+func (s *Study) Warning() string {
+	c := &s.first
+	var why string
+	switch {
+	case c.Duration <= 24*time.Hour:
+		return ""
+	case s.design.Exact:
+		why = "--exact skips nothing"
+	case c.Radio.Model == "factory":
+		why = "fast-forward cannot skip while frames may collide"
+	case slices.ContainsFunc(c.Links, func(l emulator.Link) bool { return min(l.PDR, l.Back) < 1 || len(l.Trace) > 0 }):
+		why = "fast-forward cannot skip while a lossy link is in use"
+	case slices.ContainsFunc(c.Faults, func(line string) bool { return strings.HasPrefix(strings.ToLower(line), "every") }):
+		why = "fast-forward cannot skip a fault that keeps coming back"
+	default:
+		return ""
+	}
+	return fmt.Sprintf("%s, so runs of %.0f h may take hours or days; a shorter --duration helps", why, c.Duration.Hours())
+}
+
+func seconds(d time.Duration) bus.Seconds { return bus.Seconds(d.Seconds()) }

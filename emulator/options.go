@@ -30,6 +30,8 @@ type Options struct {
 	Probe  func(bus.State)
 	// Progress is told how far the run has come, about once an emulated second.
 	Progress func(emulated time.Duration)
+	// Hop gets the one-hop latency of every frame that is acknowledged.
+	Hop func(latency time.Duration)
 	// Reached is called each time a rare branch of the protocol is taken.
 	Reached func(branch string)
 	// Notice gets remarks for the user, such as that the run is waiting for workers.

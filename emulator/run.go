@@ -1,5 +1,3 @@
-//go:build ignore
-
 package emulator
 
 import (
@@ -88,7 +86,7 @@ func (r *run) open(ctx context.Context, s *site.Site) error {
 	if err := r.openBus(ctx); err != nil {
 		return err
 	}
-	options := plant.Options{FastForward: o.FastForward, Reached: o.Reached}
+	options := plant.Options{FastForward: o.FastForward, Reached: o.Reached, Hop: o.Hop}
 	var err error
 	if o.Recording != nil {
 		if r.recorder, err = startRecorder(o.Recording, &r.config); err != nil {

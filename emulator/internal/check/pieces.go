@@ -12,6 +12,17 @@ type Counts struct {
 	LostBy                           [protocol.Acts]int64
 }
 
+// Add adds other to c.
+func (c *Counts) Add(other *Counts) {
+	c.Generated += other.Generated
+	c.Delivered += other.Delivered
+	c.Late += other.Late
+	c.Lost += other.Lost
+	for cause, count := range other.LostBy {
+		c.LostBy[cause] += count
+	}
+}
+
 // Flow follows each piece of one flow for as long as any node has a copy.
 type Flow struct {
 	Counts

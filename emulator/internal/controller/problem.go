@@ -50,22 +50,9 @@ func (c *Controller) solve(orders []order) []planner.Route {
 
 // conceivable reports whether the flow would have a route if every link were sound.
 func (c *Controller) conceivable(id protocol.FlowID) bool {
-	f := &c.site.Flows[id]
-	seen := map[protocol.NodeID]bool{f.Source: true}
-	proxy := false
-	for queue := []protocol.NodeID{f.Source}; len(queue) > 0 && !c.nodes[f.Source].down; queue = queue[1:] {
-		proxy = proxy || c.site.Nodes[queue[0]].Proxy
-		if proxy && seen[f.Consumer] {
-			return true
-		}
-		for _, e := range c.site.Nodes[queue[0]].Edges {
-			if !seen[e.Peer] && !c.nodes[e.Peer].down && c.site.Links[e.Link].Alive() {
-				seen[e.Peer] = true
-				queue = append(queue, e.Peer)
-			}
-		}
-	}
-	return false
+	return c.site.Joined(&c.site.Flows[id],
+		func(node protocol.NodeID) bool { return !c.nodes[node].down },
+		func(link int32) bool { return c.site.Links[link].Alive() })
 }
 
 // demand describes a flow to the planner. What the scenario pins holds for the first plan.

@@ -215,7 +215,7 @@ func (p *parser) unknownVerb(t token, trigger Trigger) {
 func nearest(t token, known []string) string {
 	best, least := "", 3
 	for _, w := range known {
-		if d := levenshtein.ComputeDistance(strings.ToLower(t.text), w); d < least && d < len(w) && d < len(t.text) {
+		if d := levenshtein.ComputeDistance(strings.ToLower(t.text), strings.ToLower(w)); d < least && d < len(w) && d < len(t.text) {
 			best, least = w, d
 		}
 	}

@@ -48,11 +48,11 @@ func (l *Link) Delivery(now time.Duration) float64 {
 
 // Certain reports whether every frame will meet the same fate, collisions aside.
 func (l *Link) Certain() bool {
-	return len(l.trace) == 0 && (l.Loss == 1 || l.pdr == [2]float64{} || l.Loss == 0 && l.pdr == [2]float64{1, 1})
+	return l.Loss == 1 || l.pdr == [2]float64{} || l.Loss == 0 && l.pdr == [2]float64{1, 1}
 }
 
-// Changing reports whether the link's trace has readings still to come.
-func (l *Link) Changing() bool { return len(l.trace) > 0 }
+// Changing reports whether some link's trace has readings still to come.
+func (m *Medium) Changing(now time.Duration) bool { return now < m.lastReading }
 
 func (l *Link) follow(now time.Duration) {
 	for len(l.trace) > 0 && l.trace[0].At <= now {

@@ -71,6 +71,7 @@ func (m *Medium) airTime(q *queued) time.Duration {
 func (m *Medium) endFrame(now time.Duration, id protocol.NodeID, r *radio) {
 	q := r.slot(r.head)
 	frame, air := q.frame(), m.airTime(q)
+	r.frames++
 	r.report.Tries++
 	r.report.Transmit += air
 	r.report.Listen += now - r.began - air
@@ -121,6 +122,7 @@ func (m *Medium) endWait(now time.Duration, id protocol.NodeID, r *radio) {
 		l := &m.links[q.edge.Link]
 		if r.report.Acked = m.arrives(now, l, 1-q.edge.Side, ackTo(id), id, hardware.AckBytes); r.report.Acked {
 			l.Acked++
+			r.report.Hop = r.began - q.handed
 		}
 	}
 	if r.phase == acked && !r.report.Acked {

@@ -24,6 +24,8 @@ type Listener interface {
 type Report struct {
 	protocol.Outcome
 	Transmit, Listen time.Duration
+	// Hop, for a frame that was acknowledged, is the time from its submission to its arrival.
+	Hop time.Duration
 	// Quiet is as the frame was submitted.
 	Quiet bool
 }
@@ -41,6 +43,8 @@ type Medium struct {
 	hall *hall
 	// delayed holds, in order of time, broadcasts on their way over links slower than the sender's fastest.
 	delayed []delivery
+	// lastReading is when the longest trace ends.
+	lastReading time.Duration
 }
 
 type delivery struct {
@@ -54,6 +58,11 @@ func New(s *site.Site, listener Listener, onAir func(time.Duration, []byte)) *Me
 	m := &Medium{site: s, listener: listener, onAir: onAir, radios: make([]radio, len(s.Nodes)), links: newLinks(s)}
 	if s.Radio == site.Factory {
 		m.hall = newHall(s)
+	}
+	for i := range m.links {
+		if trace := m.links[i].trace; len(trace) > 0 {
+			m.lastReading = max(m.lastReading, trace[len(trace)-1].At)
+		}
 	}
 	for id, n := range s.Nodes {
 		r := &m.radios[id]
@@ -79,6 +88,7 @@ type radio struct {
 	// at is when the phase ends, and began when the radio turned to this try.
 	at, began time.Duration
 	report    Report
+	frames    int64
 
 	// queue is a ring whose size is a power of two.
 	queue      []queued
@@ -92,7 +102,8 @@ type radio struct {
 }
 
 type queued struct {
-	ready time.Duration
+	// handed is when the stack got the frame, and ready when it is done with it.
+	handed, ready time.Duration
 	// edge is the link to the addressee. Its peer is NoNode where there is none.
 	edge  site.Edge
 	quiet bool
@@ -135,7 +146,7 @@ func (m *Medium) Submit(now, at time.Duration, id protocol.NodeID, frame hardwar
 	}
 	q := r.slot(r.tail)
 	r.tail++
-	q.quiet, q.size = quiet, uint8(copy(q.data[:], frame))
+	q.handed, q.quiet, q.size = at, quiet, uint8(copy(q.data[:], frame))
 	var linked bool
 	if q.edge, linked = m.site.Edge(id, protocol.NodeID(frame.Destination())); linked {
 		l := &m.links[q.edge.Link]
@@ -162,6 +173,9 @@ func (m *Medium) Switch(now time.Duration, id protocol.NodeID, on bool) {
 		r.report = Report{}
 	}
 }
+
+// Frames counts a node's transmissions, retries included and acknowledgements not.
+func (m *Medium) Frames(id protocol.NodeID) int64 { return m.radios[id].frames }
 
 // Next returns when Step must next be called.
 func (m *Medium) Next() time.Duration { return m.events.Next() }

@@ -81,6 +81,18 @@ func (t Tariff) Frame(transmit, listen time.Duration) hardware.Joules {
 	return cost
 }
 
+// Reception returns the cost of receiving a frame, and of acknowledging any but a broadcast.
+func (t Tariff) Reception(frame hardware.Frame) hardware.Joules {
+	return t.Frame(receptionTimes(frame))
+}
+
+func receptionTimes(frame hardware.Frame) (transmit, listen time.Duration) {
+	if frame.Destination() == hardware.BroadcastAddress {
+		return 0, hardware.AirTime(len(frame))
+	}
+	return hardware.AckTime, hardware.AirTime(len(frame)) + hardware.Turnaround
+}
+
 // Prices returns what a node should expect each of a flow's frames to add to its resting draw.
 func (t Tariff) Prices(cycle time.Duration) protocol.Prices {
 	const (

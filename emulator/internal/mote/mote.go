@@ -151,13 +151,9 @@ func (m *Mote) charge(account Account, amount Nanojoules) {
 func (m *Mote) receive(at time.Duration, frame hardware.Frame) {
 	payload := frame.Payload()
 	kind, _ := protocol.Header(payload)
-	if frame.Destination() == hardware.BroadcastAddress {
-		m.pay(AccountOf(kind), 0, hardware.AirTime(len(frame)))
-	} else {
-		m.pay(AccountOf(kind), hardware.AckTime, hardware.AirTime(len(frame))+hardware.Turnaround)
-		if m.repeated(at, frame) {
-			return
-		}
+	transmit, listen := receptionTimes(frame)
+	if m.pay(AccountOf(kind), transmit, listen); frame.Destination() != hardware.BroadcastAddress && m.repeated(at, frame) {
+		return
 	}
 	m.node.Receive(at, protocol.NodeID(frame.Source()), payload)
 }

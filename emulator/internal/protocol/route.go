@@ -113,7 +113,9 @@ func (n *Node) relay(from NodeID, m *message, place int) {
 	}
 	e := n.install(route)
 	n.adopt(e, m)
-	if wasBroken {
+	if m.target == n.cfg.ID {
+		n.note(Note{Kind: Mended, Leg: e.Leg, Peer: from, Method: methodOf(m), Loop: BackwardLoop})
+	} else if wasBroken {
 		n.note(Note{Kind: Mended, Leg: e.Leg, Peer: from, Method: methodOf(m)})
 	}
 	n.passReport(e, m)

@@ -88,3 +88,33 @@ func (s *Site) Neighbours(pass func(link int32) bool) [][]int {
 	}
 	return peers
 }
+
+// WorstReading returns the lowest delivery ratio that a link's trace gives it between two moments.
+func (s *Site) WorstReading(link int32, from, to time.Duration) float64 {
+	worst, trace := 1.0, s.Links[link].Trace
+	for i, r := range trace {
+		if s.Radio == Measured && (i == 0 || r.At <= to) && (i+1 == len(trace) || trace[i+1].At > from) {
+			worst = min(worst, r.PDR[0], r.PDR[1])
+		}
+	}
+	return worst
+}
+
+// Joined reports whether a flow's source, its consumer and some proxy can all reach each other
+// through the nodes and links that pass their tests.
+func (s *Site) Joined(f *Flow, node func(protocol.NodeID) bool, link func(int32) bool) bool {
+	seen := map[protocol.NodeID]bool{f.Source: true}
+	proxy := false
+	for queue := []protocol.NodeID{f.Source}; len(queue) > 0 && node(f.Source); queue = queue[1:] {
+		if proxy = proxy || s.Nodes[queue[0]].Proxy; proxy && seen[f.Consumer] {
+			return true
+		}
+		for _, e := range s.Nodes[queue[0]].Edges {
+			if !seen[e.Peer] && node(e.Peer) && link(e.Link) {
+				seen[e.Peer] = true
+				queue = append(queue, e.Peer)
+			}
+		}
+	}
+	return false
+}

@@ -4,6 +4,7 @@ package site
 
 import (
 	"hash/fnv"
+	"math"
 	"math/rand/v2"
 	"time"
 
@@ -184,3 +185,13 @@ func (s *Site) Stream(subject ...string) rand.PCG {
 
 // Uniform draws from [0, 1).
 func Uniform(stream *rand.PCG) float64 { return float64(stream.Uint64()>>11) / (1 << 53) }
+
+// Within returns the nodes that lie in a circle on the floor plan.
+func (s *Site) Within(x, y, radius float64) (ids []protocol.NodeID) {
+	for id := 1; id < len(s.Nodes); id++ {
+		if math.Hypot(s.Nodes[id].X-x, s.Nodes[id].Y-y) <= radius {
+			ids = append(ids, protocol.NodeID(id))
+		}
+	}
+	return ids
+}

@@ -1,0 +1,66 @@
+package emulator
+
+import (
+	"fmt"
+
+	"meshmend/bus"
+	"meshmend/emulator/internal/check"
+	"meshmend/emulator/internal/planner"
+	"meshmend/emulator/internal/plant"
+	"meshmend/emulator/internal/site"
+)
+
+// Check validates c, and emulates it with no faults until the nodes have their first plan.
+// An error matches bus.ErrInvalid.
+func Check(c Config) (Report, error) {
+	s, err := c.compile()
+	if err != nil {
+		return Report{}, invalid{err}
+	}
+	s.Faults, s.Duration = nil, site.SetupTime
+	p, err := plant.New(s, plant.NewLocalHost(), plant.Options{})
+	if err == nil {
+		err = p.Advance(s.Duration)
+	}
+	if err != nil {
+		return Report{}, err
+	}
+	state := p.State()
+	r := Report{
+		Version: state.Version, Scenario: state.Scenario, Seed: state.Seed, Strategy: state.Strategy,
+		Model: state.Model, Plant: state.Plant, Nodes: state.Nodes, Flows: state.Flows, Notes: state.Notes,
+		PinchPoints: []string{}, FewNeighbours: []string{}, Warnings: []string{},
+	}
+	for _, n := range r.Nodes {
+		if n.Lifetime > 0 && (r.Lifetime == 0 || n.Lifetime < r.Lifetime) {
+			r.Lifetime, r.FirstToDie = n.Lifetime, n.ID
+		}
+	}
+	r.findWeakSpots(s)
+	r.warn()
+	return r, nil
+}
+
+func (r *Report) findWeakSpots(s *site.Site) {
+	for _, id := range planner.PinchPoints(s.Neighbours(func(link int32) bool { return s.Links[link].Usable() })) {
+		r.PinchPoints = append(r.PinchPoints, s.Nodes[id].Name)
+	}
+	sound := func(link int32) bool { return min(s.Links[link].PDR[0], s.Links[link].PDR[1]) >= check.SoundDelivery }
+	for id, peers := range s.Neighbours(sound)[1:] {
+		if len(peers) < 3 {
+			r.FewNeighbours = append(r.FewNeighbours, r.Nodes[id].ID)
+		}
+	}
+}
+
+func (r *Report) warn() {
+	for _, f := range r.Flows {
+		switch {
+		case f.State != bus.Up:
+			r.Warnings = append(r.Warnings, fmt.Sprintf("flow %s has no route from %s through a proxy to %s", f.Name, f.Source, f.Consumer))
+		case f.RoundTripMS > r.Model.LmaxMS:
+			r.Warnings = append(r.Warnings, fmt.Sprintf("flow %s cannot meet Lmax: its round trip takes %.1f ms, against %g ms",
+				f.Name, f.RoundTripMS, r.Model.LmaxMS))
+		}
+	}
+}

@@ -1,0 +1,75 @@
+package plant
+
+import (
+	"math"
+	"time"
+
+	"meshmend/bus"
+)
+
+// Access latencies are counted in bins of one width, which is as fine as any figure is shown. The
+// bins grow only as far as a latency has reached, so a flow needs kilobytes where a histogram with
+// a fixed range needs a hundred.
+const (
+	binWidth = 100 * time.Microsecond
+	lastBin  = int(10 * time.Second / binWidth)
+)
+
+type latencies struct {
+	bins    []int64
+	samples int64
+	worst   time.Duration
+	// open is the second that is going on, and closed the one before.
+	open, closed second
+}
+
+type second struct {
+	worst         time.Duration
+	replies, late int
+}
+
+func (l *latencies) add(latency, lmax time.Duration) {
+	bin := min(int((latency+binWidth/2)/binWidth), lastBin)
+	l.reach(bin + 1)
+	l.bins[bin]++
+	l.samples++
+	l.worst = max(l.worst, latency)
+	l.open.worst = max(l.open.worst, latency)
+	if l.open.replies++; latency > lmax {
+		l.open.late++
+	}
+}
+
+func (l *latencies) reach(bins int) {
+	if bins > len(l.bins) {
+		l.bins = append(l.bins, make([]int64, bins-len(l.bins))...)
+	}
+}
+
+func (l *latencies) merge(other *latencies) {
+	l.reach(len(other.bins))
+	for i, count := range other.bins {
+		l.bins[i] += count
+	}
+	l.samples += other.samples
+	l.worst = max(l.worst, other.worst)
+}
+
+func (l *latencies) summary() bus.Latency {
+	return bus.Latency{P50: l.quantile(0.5), P99: l.quantile(0.99), Max: milliseconds(l.worst), Samples: l.samples}
+}
+
+// quantile returns, in milliseconds, the least latency that so great a share does not exceed.
+func (l *latencies) quantile(share float64) float64 {
+	left := int64(math.Ceil(share * float64(l.samples)))
+	for i, count := range l.bins {
+		if left -= count; left <= 0 && i < lastBin {
+			return milliseconds(min(time.Duration(i)*binWidth, l.worst))
+		}
+	}
+	return milliseconds(l.worst)
+}
+
+func milliseconds(d time.Duration) float64 { return float64(d.Microseconds()) / 1e3 }
+
+func seconds(d time.Duration) bus.Seconds { return bus.Seconds(float64(d.Microseconds()) / 1e6) }

@@ -1,0 +1,31 @@
+package plant
+
+import (
+	"meshmend/emulator/internal/mote"
+	"meshmend/emulator/internal/protocol"
+)
+
+// localHost calls its motes directly.
+type localHost struct{ motes []*mote.Mote }
+
+// NewLocalHost returns a host that runs every mote in this process.
+func NewLocalHost() Host { return &localHost{} }
+
+func (h *localHost) Boot(id protocol.NodeID, image *mote.Image) error {
+	for len(h.motes) <= int(id) {
+		h.motes = append(h.motes, nil)
+	}
+	h.motes[id] = mote.New(image)
+	return nil
+}
+
+func (h *localHost) Halt(id protocol.NodeID) { h.motes[id] = nil }
+
+func (h *localHost) Step(calls []*Call) error {
+	for _, call := range calls {
+		h.motes[call.Node].Step(&call.Step, &call.Answer)
+	}
+	return nil
+}
+
+func (*localHost) Incidents() []Incident { return nil }

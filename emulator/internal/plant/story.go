@@ -1,0 +1,134 @@
+package plant
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"meshmend/bus"
+	"meshmend/emulator/internal/protocol"
+)
+
+// A story that grows past maxSteps keeps its first keptSteps, and its end.
+const (
+	maxSteps  = 48
+	keptSteps = 32
+)
+
+func (p *Plant) addStep(r *repair, step bus.Step) {
+	if step.Kind == "" {
+		return
+	}
+	if len(r.Steps) == maxSteps {
+		r.Steps = slices.Delete(r.Steps, keptSteps, keptSteps+1)
+	}
+	r.Steps = append(r.Steps, step)
+}
+
+// tell puts a note into words. One that is no part of the story gets no kind.
+func (p *Plant) tell(r remark) bus.Step {
+	by, peer, other := p.name(r.by), p.name(r.Peer), p.name(r.Other)
+	leg := p.site.Flows[r.Leg.Flow()].Name + "/" + r.Leg.String()
+	step := func(kind, format string, args ...any) bus.Step {
+		return bus.Step{T: seconds(r.At + p.skipped), Kind: kind, Node: by, Peer: peer, Text: fmt.Sprintf(format, args...)}
+	}
+	switch r.Kind {
+	case protocol.Detected:
+		if r.Cause == protocol.Silent {
+			return step("detect", "%s: no ack from %s after %d tries", by, peer, r.Count)
+		}
+		return step("detect", "%s: %s", by, p.reason(r.Cause, r.Peer, r.by))
+	case protocol.Alerted:
+		return step("alert", "%s alerts %s on %s: %s", by, peer, leg, p.alertReason(r))
+	case protocol.TooSlow:
+		return step("weigh", "%s reaches %s, but too slowly", peer, other)
+	case protocol.Weighed:
+		if r.Lifetime == 0 {
+			return step("weigh", "%s cannot take the flow", peer)
+		}
+		return step("weigh", "%s would last %s", peer, span(r.Lifetime))
+	case protocol.Chose:
+		if r.Count == 1 {
+			return step("choose", "%s chose %s, the only candidate (%s of life)", by, peer, span(r.Lifetime))
+		}
+		return step("choose", "%s chose %s, the longest-lived of %d (%s of life)", by, peer, r.Count, span(r.Lifetime))
+	case protocol.Joined:
+		return step("join", "%s asks %s to join, toward %s", by, peer, other)
+	case protocol.Modified:
+		return step("modify_path", "%s tells %s: your previous node is %s", by, peer, by)
+	case protocol.Erased:
+		return step("modify_path", "%s tells %s to erase its entry", by, peer)
+	case protocol.Declined:
+		return step("weigh", "%s declines", peer)
+	case protocol.Explored:
+		return step("explore", "%s searches through up to %d relays", by, r.Count)
+	case protocol.Reported:
+		if r.Count == 0 {
+			return step("explore_report", "%s answers %s directly", by, peer)
+		}
+		return step("explore_report", "%s picks the route through %s, whose weakest relay lasts %s", by, peer, span(r.Lifetime))
+	case protocol.HandedBack:
+		return step("hand_back", "%s found no way on, and hands %s back to %s", by, leg, peer)
+	case protocol.Called:
+		return step("call", "%s calls the controller", by)
+	case protocol.Offered:
+		return step("call", "%s offers to be the proxy", by)
+	case protocol.Planned:
+		return step("plan", "%s has a new plan", by)
+	case protocol.GaveUp:
+		return step("give_up", "%s finds no route", by)
+	case protocol.Abandoned:
+		return step("give_up", "%s keeps the old route", by)
+	default:
+		return bus.Step{}
+	}
+}
+
+func (p *Plant) alertReason(r remark) string {
+	if r.Cause == protocol.Tripped {
+		return p.reason(r.Cause, r.Other, r.by)
+	}
+	return p.reason(r.Cause, r.by, protocol.NoNode)
+}
+
+// reason says what a witness holds against a suspect.
+func (p *Plant) reason(cause protocol.Cause, suspect, witness protocol.NodeID) string {
+	name := p.name(suspect)
+	switch cause {
+	case protocol.Tripped:
+		return "the way through " + name + " has tripped"
+	case protocol.Degraded:
+		return "the link from " + p.name(witness) + " to " + name + " has degraded"
+	case protocol.Goodbye:
+		return name + " is disconnecting"
+	case protocol.Silent:
+		return name + " does not answer"
+	case protocol.Refused:
+		return name + " has no entry for the flow"
+	case protocol.Exhausted:
+		return "no way was found further on"
+	case protocol.Rebooted:
+		return "it has restarted"
+	case protocol.Crowded:
+		return name + " has no rank to spare"
+	case protocol.Handover:
+		return "the battery of " + name + " is nearly flat"
+	case protocol.Late:
+		return "the round trip exceeds Lmax"
+	default:
+		return "the flow has a new proxy"
+	}
+}
+
+func span(lifetime protocol.Lifetime) string {
+	switch s := float64(lifetime); {
+	case s >= math.MaxFloat32:
+		return "for ever"
+	case s >= 10*3600:
+		return fmt.Sprintf("%.0f h", s/3600)
+	case s >= 600:
+		return fmt.Sprintf("%.0f min", s/60)
+	default:
+		return fmt.Sprintf("%.0f s", s)
+	}
+}

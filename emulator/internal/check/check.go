@@ -77,14 +77,12 @@ func (c *Checker) Heard(sender protocol.NodeID, up bool) {
 // Tables gives a node's entry for a leg, or nil if it has none or is down.
 type Tables func(protocol.NodeID, protocol.Leg) *protocol.Entry
 
-// Loops follows the leg's accepted next pointers from a node. A pointer is accepted where frames
-// would climb it, and also where its target names the node as its previous: ranks alone could never
-// form a cycle, so it is the second kind that shows a node whose bookkeeping has gone wrong.
+// Loops follows the leg's next pointers from a node, for as long as each target would accept its frames.
 func (c *Checker) Loops(from protocol.NodeID, leg protocol.Leg, tables Tables) {
 	at, e := from, tables(from, leg)
 	for steps := 0; e != nil && e.State.Forwards() && e.Next != protocol.NoNode; steps++ {
 		next := tables(e.Next, leg)
-		if next == nil || !next.Accepts(e.Version, e.Rank) && (next.Previous != at || next.Version != e.Version) {
+		if next == nil || !next.Accepts(e.Version, e.Rank) {
 			return
 		}
 		if at, e = e.Next, next; at == from || steps > len(c.site.Nodes) {

@@ -19,10 +19,10 @@ const (
 )
 
 // beginTry starts unslotted CSMA-CA for the frame at the head of the queue. Under csl, the sender
-// sleeps until its addressee next samples the channel.
-func (m *Medium) beginTry(r *radio, at time.Duration) {
+// sleeps until its addressee next samples the channel, unless that is awake.
+func (m *Medium) beginTry(r *radio, at time.Duration, awake bool) {
 	q := r.slot(r.head)
-	if period := m.site.SamplePeriod; period > 0 && q.edge.Peer != protocol.NoNode {
+	if period := m.site.SamplePeriod; period > 0 && q.edge.Peer != protocol.NoNode && !awake {
 		at += (m.radios[q.edge.Peer].wakePhase + period - at%period) % period
 	}
 	r.began, r.backoffs = at, 0
@@ -133,18 +133,21 @@ func (m *Medium) endWait(now time.Duration, id protocol.NodeID, r *radio) {
 	if r.report.Acked || r.report.Tries > hardware.MaxRetries {
 		m.finish(now, id, r)
 	} else {
-		m.beginTry(r, now)
+		m.beginTry(r, now, false)
 	}
 }
 
 // finish reports the frame at the head of the queue, and turns to the next.
 func (m *Medium) finish(now time.Duration, id protocol.NodeID, r *radio) {
-	m.listener.Finished(now, id, r.slot(r.head).frame(), &r.report)
+	done := r.slot(r.head)
+	m.listener.Finished(now, id, done.frame(), &r.report)
 	if r.head++; r.head == r.tail {
 		r.at = protocol.Never
 		return
 	}
 	q := r.slot(r.head)
+	// A csl receiver stays awake for a frame that was pending when it got the last.
+	awake := r.report.Acked && q.edge.Peer == done.edge.Peer && q.ready <= now
 	r.report = Report{Quiet: q.quiet}
-	m.beginTry(r, max(now, q.ready))
+	m.beginTry(r, max(now, q.ready), awake)
 }

@@ -157,7 +157,7 @@ func (m *Medium) Submit(now, at time.Duration, id protocol.NodeID, frame hardwar
 	r.drawFactor()
 	if r.tail-r.head == 1 {
 		r.report = Report{Quiet: quiet}
-		m.beginTry(r, q.ready)
+		m.beginTry(r, q.ready, false)
 		m.events.Push(r.at, id)
 	}
 }

@@ -3,9 +3,11 @@ package plant
 import (
 	"time"
 
+	"meshmend/bus"
 	"meshmend/emulator/internal/check"
 	"meshmend/emulator/internal/mote"
 	"meshmend/emulator/internal/protocol"
+	"meshmend/emulator/internal/site"
 )
 
 // recovery times the checker's last invariant, which holds only once the plant has been left alone.
@@ -14,8 +16,10 @@ type recovery struct {
 	calmSince time.Duration
 	// stage counts the moments of recoveryCycles that have passed since.
 	stage int
-	// delivered holds each flow's count at the first of them.
+	// delivered holds each flow's count at the first of them, and traffic, where frames can
+	// collide, each link's.
 	delivered []int64
+	traffic   []bus.LinkMeter
 }
 
 // Flows must deliver between the first two of these moments, and by the last the tables must be tidy.
@@ -47,6 +51,10 @@ func (p *Plant) watchRecovery() {
 		for id := range p.flows {
 			r.delivered = append(r.delivered, p.checker.Flow(protocol.FlowID(id)).Delivered)
 		}
+		r.traffic = r.traffic[:0]
+		for link := 0; link < len(p.site.Links) && p.site.Radio == site.Factory; link++ {
+			r.traffic = append(r.traffic, p.linkMeter(int32(link)))
+		}
 	case 2:
 		p.checker.Recovered(r.delivered, p.fit, p.sound)
 	default:
@@ -66,6 +74,13 @@ func (p *Plant) fit(id protocol.NodeID) bool {
 // sound reports whether a link has been good all through the calm.
 func (p *Plant) sound(link int32) bool {
 	l := p.medium.Link(link)
+	if p.site.Radio == site.Factory {
+		// Collisions count against a link as loss does, on the frame and on its acknowledgement.
+		was := p.watch.traffic[link]
+		if float64(l.Acked-was.Acked) < check.SoundDelivery*check.SoundDelivery*float64(l.Frames-was.Frames) {
+			return false
+		}
+	}
 	worst := min(l.Delivery(p.clock), p.site.WorstReading(link, p.watch.calmSince, p.Now())*(1-l.Loss))
 	return p.site.Links[link].Usable() && worst >= check.SoundDelivery && l.Slow <= check.SoundSlow
 }

@@ -137,6 +137,9 @@ func (n *Node) measureSmoothly(l *link, outcome Outcome) {
 	if !outcome.Acked {
 		if l.state != dead && l.misses >= l.patience() {
 			n.deactivate(l, dead, Silent)
+		}
+		// The link may have been dead already, by a goodbye that concerned another leg.
+		if l.state == dead {
 			n.repairVia(l.Peer, Silent)
 		}
 		return

@@ -48,6 +48,9 @@ const (
 	patientSends = 16
 )
 
+// backlog is the number of queued frames at which a node counts as congested.
+const backlog = 4
+
 func (s *slot) payload() []byte { return s.data[:s.size] }
 
 func (o *outbox) at(i uint32) *slot { return &o.slots[i&uint32(len(o.slots)-1)] }
@@ -152,8 +155,17 @@ func (n *Node) onUnacknowledged(s slot, outcome Outcome) {
 }
 
 func (n *Node) worthResending(s *slot) bool {
-	if n.cfg.Detect {
+	kind, leg := Header(s.payload())
+	switch e := n.entry(leg); {
+	case !n.cfg.Detect:
+		return !kind.IsData() && s.sends < controlSends
+	case kind == KindPiece && (e == nil || !e.State.Forwards() || e.Next != s.to):
+		// The leg has moved on.
+		return false
+	case (kind == KindRequest || kind == KindReply) && n.outbox.tail-n.outbox.head >= backlog:
+		// The next request will ask for the same pieces, and the proxy still has them.
+		return false
+	default:
 		return s.sends < patientSends && n.link(s.to).state != dead
 	}
-	return !Kind(s.data[0]).IsData() && s.sends < controlSends
 }

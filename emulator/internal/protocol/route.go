@@ -55,8 +55,9 @@ func (n *Node) toRepairer(m *message) NodeID {
 
 // accept makes the entry the end of the new route, and answers.
 func (n *Node) accept(e *entry, m *message, answer Kind) {
-	e.used = n.now
+	e.used, e.Installed = n.now, n.now
 	n.setPrevious(e, n.toRepairer(m))
+	n.tableChanged()
 	m.kind = answer
 	n.passReport(e, m)
 }

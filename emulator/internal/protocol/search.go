@@ -40,7 +40,7 @@ func (n *Node) explore(e *entry, r *repair, ttl int, how flags) bool {
 	if how&lastResort != 0 {
 		m.budget = unlimited
 	}
-	if how&wide != 0 && !r.cause.Soft() && r.cause != Goodbye {
+	if how&lastResort != 0 || how&wide != 0 && !r.cause.Soft() && r.cause != Goodbye {
 		// If the failed node hears this, it has not failed.
 		m.failed = NoNode
 	}

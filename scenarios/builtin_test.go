@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"meshmend/emulator"
 	"meshmend/scenarios"
@@ -75,6 +76,46 @@ func TestBenchFlowsAreThoseOfTheBaseline(t *testing.T) {
 		}
 		if c.Radio.Model != "factory" || c.Range != 15 || c.Nodes[g.cols+1].X != 10 || c.Nodes[g.cols+1].Y != 10 {
 			t.Errorf("%s: radio %+v, range %g and second row %+v differ from the baseline", name, c.Radio, c.Range, c.Nodes[g.cols+1])
+		}
+	}
+}
+
+func TestPaperMeetsLmaxAndLosesNothing(t *testing.T) {
+	for seed := range uint64(20) {
+		c := load(t, "paper", scenarios.Overrides{Seed: &seed, Duration: 30 * time.Second})
+		report := check(t, c)
+		if report.Plant.Nodes != 18 || report.Plant.Links != 47 {
+			t.Errorf("seed %d: %+v", seed, report.Plant)
+		}
+		for _, f := range report.Flows {
+			if f.RoundTripMS <= 0 || f.RoundTripMS > report.Model.LmaxMS {
+				t.Errorf("seed %d: the pull leg %q of %s takes %g ms", seed, f.Pull, f.Name, f.RoundTripMS)
+			}
+		}
+		c.Expect = []string{"lost == 0", "repairs == 0", "state == up"}
+		wantPassed(t, emulate(t, c, emulator.Options{}))
+	}
+}
+
+func TestDemoShowsARepairAndABatteryRunningDown(t *testing.T) {
+	c := load(t, "demo", scenarios.Overrides{Duration: 3 * time.Minute})
+	c.Expect = []string{
+		"at 7s path(temp) uses n9", "at 15s path(temp) avoids n9", "at 15s repair_time(temp) < 1s",
+		"at 5s battery(n7) > 80%", "at 1m battery(n7) < 50%", "at 1m alarms_raised(battery_low) == 1",
+		"at 40s repairs(valve) >= 1", "state(temp) == up", "state(valve) == up",
+	}
+	wantPassed(t, emulate(t, c, emulator.Options{}))
+}
+
+// As in the baseline, every piece is sampled four times a second and few are lost.
+func TestBenchPlantsCarryTheirLoad(t *testing.T) {
+	for _, name := range []string{"bench-18", "bench-1000"} {
+		c := load(t, name, scenarios.Overrides{Duration: 10 * time.Second})
+		c.Expect = []string{"delivery >= 99%", "repairs == 0"}
+		s := emulate(t, c, emulator.Options{})
+		wantPassed(t, s)
+		if want := int64(40 * len(c.Flows)); s.Pieces.Generated < want*9/10 || s.Pieces.Generated > want || s.Pieces.Delivered < want*8/10 {
+			t.Errorf("%s: %+v, want about %d", name, s.Pieces, want)
 		}
 	}
 }

@@ -11,9 +11,6 @@ import (
 	"meshmend/scenarios/internal/expect"
 )
 
-// DefaultDuration is how long an unattended run lasts when its scenario does not say.
-const DefaultDuration = 10 * time.Minute
-
 // Passed reports whether a judged run met every expectation and broke no invariant.
 func Passed(s bus.State) bool {
 	return len(s.Violations) == 0 && !slices.ContainsFunc(s.Expectations, func(e bus.Expectation) bool { return !e.OK })
@@ -43,8 +40,8 @@ func NewJudge(c emulator.Config) (*Judge, error) {
 	return j, nil
 }
 
-// Latest returns the moment of the last timed line, which a run must reach in order to pass.
-func (j *Judge) Latest() time.Duration {
+// latest returns the moment of the last timed line, which a run must reach in order to pass.
+func (j *Judge) latest() time.Duration {
 	var latest time.Duration
 	for _, e := range j.lines {
 		latest = max(latest, e.At)

@@ -66,6 +66,16 @@ func readFile(path string) ([]byte, error) {
 	return data, err
 }
 
+// isLayout reports whether a file is a sound layout, and so no mistyped scenario.
+func isLayout(path string) bool {
+	data, err := spec.ReadFile(path)
+	if err != nil || !layout.Recognise(data) {
+		return false
+	}
+	_, err = layout.Read(path, data, layout.Options{})
+	return err == nil
+}
+
 // Config returns the scenario under its own seed. Its Duration is zero if none was stated.
 // The caller may change it, but for the links' traces, which every copy shares.
 func (s *Scenario) Config() emulator.Config { return spec.Clone(s.config) }

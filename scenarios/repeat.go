@@ -46,7 +46,7 @@ func AsDrill(c emulator.Config, fired []bus.Fault, elapsed time.Duration) emulat
 // endsEarly reports whether some expectation of c could never be judged.
 func endsEarly(c emulator.Config) bool {
 	judge, err := NewJudge(c)
-	return err != nil || judge.Latest() > c.Duration
+	return err != nil || judge.latest() > c.Duration
 }
 
 // FromRecording returns the drill that repeats a recorded run, as AsDrill does.

@@ -191,7 +191,7 @@ func (t *nodeTable) battery(r row) (emulator.Joules, error) {
 	if unitName == "" {
 		return 0, t.errorf(r.line, "battery %s has no unit; put one in the cell, as in 830mAh, or in the header, as in battery (Wh)", text.Quote(cell))
 	}
-	energy, err := unit.Energy(number + " " + unitName)
+	energy, err := unit.Charge(number + " " + unitName)
 	if err != nil {
 		return 0, t.cellError(r, fieldBattery, err)
 	}

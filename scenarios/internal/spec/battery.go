@@ -76,7 +76,7 @@ func parseCharge(s string) (charge, error) {
 	if !drawn {
 		to = from
 	}
-	high, err := unit.Energy(to)
+	high, err := unit.Charge(to)
 	if err != nil {
 		return charge{}, err
 	}

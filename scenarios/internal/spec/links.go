@@ -171,7 +171,7 @@ func reading(words []string) (emulator.Reading, error) {
 	if len(words) < 2 || len(words) > 3 {
 		return emulator.Reading{}, fmt.Errorf("expected TIME PDR [BACK], found %s", text.Quote(strings.Join(words, " ")))
 	}
-	at, errAt := span(0, longestRun)(words[0])
+	at, errAt := span(0, longestTrace)(words[0])
 	pdr, errPDR := unit.Share(words[1])
 	back, errBack := unit.Share(words[len(words)-1])
 	return emulator.Reading{At: at, PDR: pdr, Back: back}, cmp.Or(errAt, errPDR, errBack)

@@ -27,30 +27,35 @@ func (l *loader) readScript(top fields) {
 	l.readExpectations(top["expect"], &c)
 }
 
+// readFaults leaves the grammar to the emulator, which also has the last word on the whole plant.
 func (l *loader) readFaults(v *value, c *emulator.Config) {
-	for _, item := range l.items(v, "faults", mostLines) {
-		line := l.scalar(item, "fault")
-		if l.err != nil {
-			return
-		}
-		if column, msg := l.addFault(c, line); msg != "" {
-			l.fail(item.within(column), "fault: %s", msg)
+	items := l.items(v, "faults", mostLines)
+	c.Faults = append(each(items, func(item *value) string { return l.scalar(item, "fault") }), l.overrides.Faults...)
+	if len(c.Faults) == 0 {
+		c.Faults = nil
+	}
+	err := c.Validate()
+	switch wrong, placed := errors.AsType[*emulator.FaultError](err); {
+	case placed && wrong.Index < len(items):
+		l.fail(items[wrong.Index].within(wrong.Column), "fault: %s", wrong.Msg)
+	case placed:
+		l.keep(fmt.Errorf("--fault %s: column %d: %s", text.Quote(wrong.Line), wrong.Column, wrong.Msg))
+	case err != nil:
+		l.fail(nil, "%v", err)
+	}
+	l.base.Faults = c.Faults
+	var late []string
+	for _, line := range c.Faults {
+		if at, timed := FaultTime(line); timed && c.Duration > 0 && at > c.Duration {
+			late = append(late, line)
 		}
 	}
-	for _, line := range l.overrides.Faults {
-		if column, msg := l.addFault(c, line); msg != "" {
-			l.keep(fmt.Errorf("--fault %s: column %d: %s", text.Quote(line), column, msg))
-		}
+	switch end := unit.FormatDuration(c.Duration); {
+	case len(late) == 1:
+		l.note("the fault %s comes after the run's end at %s", text.Quote(late[0]), end)
+	case len(late) > 1:
+		l.note("the fault %s and %d more come after the run's end at %s", text.Quote(late[0]), len(late)-1, end)
 	}
-}
-
-// addFault returns what is wrong with the line, if anything is.
-func (l *loader) addFault(c *emulator.Config, line string) (column int, msg string) {
-	if at, timed := FaultTime(line); timed && c.Duration > 0 && at > c.Duration {
-		l.note("the fault %s comes after the run's end at %s", text.Quote(line), unit.FormatDuration(c.Duration))
-	}
-	l.base.Faults = append(l.base.Faults, line)
-	return 0, ""
 }
 
 // FaultTime returns the moment of a valid fault line that starts with "at".

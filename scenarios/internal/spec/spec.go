@@ -136,9 +136,10 @@ func (l *loader) checkVersion(root *value) {
 	}
 }
 
-// The bounds of settings that emulator.Config describes, and of a run.
+// The bounds of settings that emulator.Config describes, and of a run and a trace.
 const (
-	longestRun    = 100 * 365 * 24 * time.Hour
+	longestRun    = 5 * 365 * 24 * time.Hour
+	longestTrace  = 100 * 365 * 24 * time.Hour
 	mostShadowing = 30
 	mostTTL       = 32
 )
@@ -148,7 +149,7 @@ func (l *loader) readSettings(top fields) {
 	c.Name = cmp.Or(r.label(top, "name"), c.Name)
 	r.label(top, "description")
 	set(r, top, "seed", &c.Seed, seed)
-	set(r, top, "duration", &c.Duration, span(time.Microsecond, longestRun))
+	set(r, top, "duration", &c.Duration, runLength)
 	set(r, top, "strategy", &c.Strategy, oneOf(strategies))
 
 	radio := l.fields(top["radio"], inRadio)
@@ -160,8 +161,8 @@ func (l *loader) readSettings(top fields) {
 
 	power := l.fields(top["energy"], inEnergy)
 	set(r, power, "ledger", &c.Energy.Ledger, oneOf(ledgers))
-	set(r, power, "uplink", &c.Energy.Uplink, unit.Energy)
-	set(r, power, "reserve", &c.Energy.Reserve, unit.Energy)
+	set(r, power, "uplink", &c.Energy.Uplink, unit.Charge)
+	set(r, power, "reserve", &c.Energy.Reserve, unit.Charge)
 
 	protocol := l.fields(top["protocol"], inProtocol)
 	set(r, protocol, "cycle", &c.Protocol.Cycle, span(100*time.Millisecond, time.Hour))
@@ -171,6 +172,8 @@ func (l *loader) readSettings(top fields) {
 
 	l.override()
 }
+
+func runLength(s string) (time.Duration, error) { return span(time.Microsecond, longestRun)(s) }
 
 func gamma(s string) (float64, error) {
 	share, err := unit.Share(s)
@@ -190,8 +193,10 @@ func (l *loader) override() {
 	if c.Strategy, err = oneOf(strategies)(cmp.Or(o.Strategy, c.Strategy)); err != nil {
 		l.keep(fmt.Errorf("--strategy: %w", err))
 	}
-	if o.Duration < 0 {
-		l.keep(fmt.Errorf("--duration: %s is negative", o.Duration))
+	if o.Duration != 0 {
+		if _, err := runLength(o.Duration.String()); err != nil {
+			l.keep(fmt.Errorf("--duration: %w", err))
+		}
 	}
 	if !(o.Range >= 0 && o.Range <= farthest) {
 		l.keep(fmt.Errorf("--range: expected a distance above zero, in metres, found %g", o.Range))

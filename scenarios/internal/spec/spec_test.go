@@ -83,6 +83,8 @@ func TestMistakesArePlacedAndExplained(t *testing.T) {
 		{chain + "  battery: {a: 5}\n", `5:16: battery: expected an energy with its unit`},
 		{chain + "  battery: 2..1Wh\n", `5:12: battery: "2..1Wh" runs from high to low`},
 		{chain + "  battery: 0Wh\n", `5:12: battery: "0Wh" is empty`},
+		{chain + "  battery: {p: 251Wh}\n", `5:16: battery: "251Wh" is more than the limit of 250Wh`},
+		{chain + "duration: 2000d\n", `5:11: duration: expected a time from 1us to`},
 		{chain + "flows: 2001\n", `5:8: flows: "2001" is more than the limit of 2000`},
 		{flow("consumer: n81"), `6:39: flow "temp": no node "n81" (did you mean "n18"?)`},
 		{flow("consumer: a"), `6:39: flow "temp": "a" is both its source and its consumer`},
@@ -189,6 +191,7 @@ func TestOverrides(t *testing.T) {
 		`--fault "crash n99": column 7`: {Faults: []string{"crash n99"}},
 		"--strategy: unknown value":     {Strategy: "best"},
 		"--range: expected":             {Range: -1},
+		"--duration: expected":          {Duration: 50_000 * time.Hour},
 		"--site picks":                  {Site: "lille"},
 	} {
 		if _, err := Read("hall.yaml", []byte(source), o); err == nil || !strings.Contains(err.Error(), want) {

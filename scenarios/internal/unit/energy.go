@@ -82,3 +82,15 @@ func FormatEnergy(e emulator.Joules) string {
 	}
 	return best
 }
+
+// mostCharge is the most that the emulator lets a battery hold, 250 Wh.
+const mostCharge = 900_000
+
+// Charge is Energy for an amount that must fit in a battery.
+func Charge(s string) (emulator.Joules, error) {
+	j, err := Energy(s)
+	if err == nil && j > mostCharge {
+		return 0, fmt.Errorf("%s is more than the limit of %s", text.Quote(s), FormatEnergy(mostCharge))
+	}
+	return j, err
+}

@@ -1,0 +1,58 @@
+package cli
+
+import (
+	"bytes"
+	"encoding/xml"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"meshmend/console/internal/show"
+)
+
+func TestJUnitIsWellFormedWhateverADrillIsNamed(t *testing.T) {
+	folder := t.TempDir()
+	drill, junit := filepath.Join(folder, "a&b <c>.yaml"), filepath.Join(folder, "out.xml")
+	source := `name: "]]></testsuite> & \" \e[2J \0 \uFFFE"
+duration: 3s
+plant: {nodes: [s, p, "<k>"], links: [[s, p], [p, "<k>"]], proxies: [p]}
+flows: [{source: s, consumer: "<k>"}]
+faults: ['at 2s crash "<k>"']
+expect: [lost < 9, 'state("<k>") == up']`
+	if err := os.WriteFile(drill, []byte(source), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	var out bytes.Buffer
+	args := []string{"drill", drill, "--in-process", "--seeds", "2", "--junit", junit}
+	if status := Execute(t.Context(), args, nil, &out, &out); status != exitFailed || strings.ContainsAny(out.String(), "\x1b\x00") {
+		t.Fatalf("status %d, and the output %q", status, &out)
+	}
+	written, err := os.ReadFile(junit)
+	if err != nil {
+		t.Fatal(err)
+	}
+	var got junitFile
+	if err := xml.Unmarshal(written, &got); err != nil || got.junitCounts != (junitCounts{Tests: 4, Failures: 2}) || len(got.Suites) != 2 {
+		t.Fatalf("%v, in\n%s", err, written)
+	}
+	test := got.Suites[1].Cases[1]
+	if !strings.HasPrefix(test.Class, `]]></testsuite> & " \x1b[2J \x00`) || test.Name != `state("<k>") == up` ||
+		test.Failure.Message != "measured: down" || !strings.Contains(test.Failure.Detail, "'"+drill+"' --seed 2") {
+		t.Errorf("got %+v, which failed with %+v", test, test.Failure)
+	}
+}
+
+func TestAShellReadsAQuotedWordBack(t *testing.T) {
+	if _, err := exec.LookPath("bash"); err != nil {
+		t.Skip("no bash")
+	}
+	for _, word := range []string{"a.yaml", "", "two words", "it's", "$(false) `x` *", "~", "a\x1b[2J\n1\xff'", `\`, "süd"} {
+		quoted := shellWord(word)
+		got, err := exec.Command("bash", "-c", "printf '[%s]' "+quoted).Output()
+		if err != nil || string(got) != "["+word+"]" || show.Safe(quoted) != quoted {
+			t.Errorf("%q is quoted as %s, which reads back as %q, %v", word, quoted, got, err)
+		}
+	}
+}

@@ -44,41 +44,49 @@ func (m *model) slots() []slot {
 	if m.full || h < 14 || w < 40 {
 		return []slot{{body, places(scene.Map, scene.Detail)}}
 	}
-	lower, side := min((h-3)*43/100, 16), min(max(w*38/100, 30), 62)
-	if len(m.scene.Nodes) > crowdedPlant {
-		lower, side = min(max((h-3)*30/100, 6), 13), min(max(w*30/100, 26), 56)
+	focus, crowded := m.scene.Focus, len(m.scene.Nodes) > crowdedPlant
+	lower, side := min((h-3)*43/100, 16), min(max(w*43/100, 30), 62)
+	if w < 100 {
+		side = 30
 	}
-	top, bottom := splitRows(body, h-lower-1)
-	if w < 72 {
-		return []slot{{top, places(scene.Map, scene.Map)}, {bottom, places(scene.Alarms, scene.Detail)}}
-	}
-	plant, alarms := splitColumns(top, w-side)
-	if w >= 160 && h >= 36 {
-		alarms, detail := splitRows(alarms, alarms.Dy()*45/100)
-		lists, story := splitColumns(bottom, w-side)
-		lists, log := splitColumns(lists, lists.Dx()*54/100)
-		return []slot{
-			{plant, places(scene.Map, scene.Map)}, {alarms, places(scene.Alarms, scene.Alarms)},
-			{detail, places(scene.Detail, scene.Detail)}, {lists, places(scene.Flows, scene.Faults)},
-			{log, places(scene.Log, scene.Log)}, {story, places(scene.Story, scene.Story)},
+	if crowded {
+		side = min(max(w*30/100, 27), 56)
+		// On a short screen the lower panels get their room back while they have the focus.
+		if h >= 30 || focus < scene.Flows {
+			lower = min(max((h-3)*29/100, 5), 13)
 		}
 	}
-	// On a narrow screen, the lower panel that has the focus gets the wider share.
-	share := 52
-	switch focus := m.scene.Focus; {
-	case w >= 110:
-	case focus >= scene.Story:
-		share = 30
-	case focus >= scene.Flows:
-		share = 66
-	default:
-		share = 47
+	one := func(frame image.Rectangle, p scene.Place) slot { return slot{frame, places(p, p)} }
+	top, bottom := splitRows(body, h-lower-1)
+	if w < 72 {
+		return []slot{one(top, scene.Map), {bottom, places(scene.Alarms, scene.Detail)}}
 	}
-	lists, pages := splitColumns(bottom, w*share/100)
-	return []slot{
-		{plant, places(scene.Map, scene.Map)}, {alarms, places(scene.Alarms, scene.Alarms)},
-		{lists, places(scene.Flows, scene.Log)}, {pages, places(scene.Story, scene.Detail)},
+	plant, beside := splitColumns(top, w-side)
+	if w < 110 || h < 30 {
+		// So too, the lower panel that has the focus gets the wider share.
+		share := 50
+		if focus >= scene.Story {
+			share = 28
+		} else if focus >= scene.Flows {
+			share = 62
+		}
+		lists, pages := splitColumns(bottom, w*share/100)
+		return []slot{
+			one(plant, scene.Map), one(beside, scene.Alarms),
+			{lists, places(scene.Flows, scene.Log)}, {pages, places(scene.Story, scene.Detail)},
+		}
 	}
+	alarms, detail := splitRows(beside, beside.Dy()/2)
+	if focus == scene.Alarms {
+		alarms, detail = splitRows(beside, beside.Dy()*3/4)
+	}
+	lists, story := splitColumns(bottom, w-max(side, min(w*43/100, 56)))
+	slots := []slot{one(plant, scene.Map), one(alarms, scene.Alarms), one(detail, scene.Detail), one(story, scene.Story)}
+	if w < 160 {
+		return append(slots, slot{lists, places(scene.Flows, scene.Log)})
+	}
+	lists, log := splitColumns(lists, lists.Dx()*54/100)
+	return append(slots, slot{lists, places(scene.Flows, scene.Faults)}, one(log, scene.Log))
 }
 
 func splitRows(r image.Rectangle, first int) (upper, lower image.Rectangle) {

@@ -2,6 +2,7 @@ package canvas
 
 import (
 	"iter"
+	"slices"
 	"strings"
 	"unicode/utf8"
 
@@ -144,7 +145,7 @@ func Wrap(line Line, width, indent int) []Line {
 		used += needs
 	}
 	for _, span := range line {
-		for word := range strings.SplitAfterSeq(span.Text, " ") {
+		for _, word := range words(span.Text) {
 			word, spaced := strings.CutSuffix(word, " ")
 			if needs := Width(word); needs > width-indent {
 				for char, needs := range characters(word) {
@@ -159,4 +160,18 @@ func Wrap(line Line, width, indent int) []Line {
 		}
 	}
 	return rows
+}
+
+var units = []string{"ms", "s", "min", "h", "d", "J", "mJ", "uJ", "µJ"}
+
+// words splits text after each space, except one between a figure and its unit.
+func words(text string) (all []string) {
+	for word := range strings.SplitAfterSeq(text, " ") {
+		if n := len(all); n > 0 && strings.ContainsAny(all[n-1], "0123456789") && slices.Contains(units, strings.TrimRight(word, " .,:;)")) {
+			all[n-1] += word
+		} else {
+			all = append(all, word)
+		}
+	}
+	return all
 }

@@ -123,7 +123,12 @@ func (p *alarms) folded() []alarmRow {
 	return rows
 }
 
-func (p *alarms) columnsNow() []column[alarmRow] {
+func (p *alarms) columnsNow(width int) []column[alarmRow] {
+	if width < 42 {
+		return []column[alarmRow]{{width: 1, grow: unbounded, wraps: true, indent: 2, cell: func(a alarmRow, width int) canvas.Line {
+			return append(alarmBadge(a.Alarm).Add(theme.Plain, " "), p.describe(a, width)...)
+		}}}
+	}
 	return []column[alarmRow]{
 		{width: 6, cell: func(a alarmRow, _ int) canvas.Line { return alarmBadge(a.Alarm) }},
 		{width: len(scene.Clock(p.s.Now)), rank: 1, right: true, cell: func(a alarmRow, _ int) canvas.Line { return muted(scene.Clock(a.Raised)) }},

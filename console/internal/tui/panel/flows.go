@@ -45,7 +45,7 @@ func (p *flows) Bindings() []scene.Binding {
 	return append(p.scrolling(), scene.Key("enter", "open the flow's detail", open).Hinted("detail", 5))
 }
 
-func (p *flows) columnsNow() []column[int] {
+func (p *flows) columnsNow(int) []column[int] {
 	s := p.s
 	name := widest(len(s.Flows), 24, func(i int) string { return s.Flows[i].Name })
 	route := func(i int) string {

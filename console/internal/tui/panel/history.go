@@ -43,7 +43,7 @@ func (p *repairs) Bindings() []scene.Binding {
 	return append(p.scrolling(), scene.Key("enter", "reopen the repair and play it", reopen).Hinted("play", 3))
 }
 
-func (p *repairs) columnsNow() []column[*bus.Repair] {
+func (p *repairs) columnsNow(int) []column[*bus.Repair] {
 	type row = *bus.Repair
 	s := p.s
 	flow := widest(len(s.Flows), 12, func(i int) string { return s.Flows[i].Name })
@@ -118,7 +118,7 @@ func (p *faults) activeFirst() []*bus.Fault {
 	return append(active, over...)
 }
 
-func (p *faults) columnsNow() []column[*bus.Fault] {
+func (p *faults) columnsNow(int) []column[*bus.Fault] {
 	type row = *bus.Fault
 	s := p.s
 	return []column[row]{

@@ -69,7 +69,7 @@ var kindInks = map[bus.Kind]theme.Style{
 	bus.KindRoutes: theme.Muted, bus.KindFlow: theme.Muted,
 }
 
-func (p *log) columnsNow() []column[*feed.Entry] {
+func (p *log) columnsNow(int) []column[*feed.Entry] {
 	type row = *feed.Entry
 	clock := len(scene.Clock(p.s.Now)) + len(".000")
 	return []column[row]{

@@ -89,7 +89,7 @@ func (p *nodes) sorted() []int {
 	return rows
 }
 
-func (p *nodes) columnsNow() []column[int] {
+func (p *nodes) columnsNow(int) []column[int] {
 	s, inks := p.s, p.s.NodeInks()
 	name := widest(len(s.Nodes), 24, func(i int) string { return s.Short(s.Nodes[i].ID) }) + 1
 	columns := []column[int]{

@@ -14,9 +14,9 @@ import (
 type story struct {
 	page
 	s *scene.Scene
-	// shown is what the page was last scrolled to, so that the operator's own scrolling holds
-	// until that changes.
-	shown [4]int
+	// shown is the repair and step that the page was last scrolled to. The operator's own
+	// scrolling holds until they change.
+	shown [2]int
 }
 
 // Story returns the panel that tells a repair: what failed, who noticed, which candidates were
@@ -56,33 +56,52 @@ func (p *story) Draw(c canvas.Canvas) {
 		p.draw(c)
 		return
 	}
-	p.summary(r)
-	if c.H >= len(p.lines)+len(r.Steps)+4 {
-		p.write(nil, 0)
-	}
 	current, _, playing := p.s.Playing()
-	// At rest, the step to keep in sight is the choice, which says why.
+	keep := p.tell(r, false)
+	if len(p.lines) > c.H {
+		p.begin(c)
+		keep = p.tell(r, true)
+	}
 	if !playing {
-		current = slices.IndexFunc(r.Steps, func(step bus.Step) bool { return step.Kind == "choose" })
+		current, keep = -1, 0
 	}
-	keep := 0
-	for i, step := range r.Steps {
-		p.step(r, step, playing && i == current, playing && i > current)
-		if i == current {
-			keep = len(p.lines)
-		}
-	}
-	if now := [4]int{r.ID, keep, c.W, c.H}; now != p.shown {
+	if now := [2]int{r.ID, current}; now != p.shown {
 		p.shown, p.top = now, keep-c.H
 	}
 	p.draw(c)
+}
+
+// tell writes the story, and returns how many lines it takes up to the step being played.
+// Where it is too long to see whole, the choice and its reason go into the summary as well.
+func (p *story) tell(r *bus.Repair, tooLong bool) (keep int) {
+	p.headline(r)
+	for _, step := range slices.Backward(r.Steps) {
+		if tooLong && step.Kind == "choose" {
+			p.write(muted("why ").Add(theme.Bold, p.s.Brief(step.Text)), 4)
+			break
+		}
+	}
+	p.path("was ", r.Old, r.New, theme.Repair)
+	if len(r.New) > 0 {
+		p.path("now ", r.New, r.Old, theme.Accent)
+	}
+	if p.height >= len(p.lines)+len(r.Steps)+4 {
+		p.write(nil, 0)
+	}
+	current, _, playing := p.s.Playing()
+	for i, step := range r.Steps {
+		if p.step(r, step, playing && i == current, playing && i > current); i == current {
+			keep = len(p.lines)
+		}
+	}
+	return keep
 }
 
 var methods = map[string]string{
 	"direct": "by a direct link", "replace": "by one replacement", "aodv": "by a local search", "controller": "by the controller",
 }
 
-func (p *story) summary(r *bus.Repair) {
+func (p *story) headline(r *bus.Repair) {
 	headline := canvas.Styled(theme.Bold, p.s.Brief(r.Cause)).Add(theme.Muted, " at "+scene.Clock(r.Fault)+". ")
 	if r.Restored == 0 {
 		headline = headline.Add(theme.Warning|theme.Bold, "Not restored yet.")
@@ -91,16 +110,26 @@ func (p *story) summary(r *bus.Repair) {
 			Add(theme.Muted, fmt.Sprintf(": %s, %s.", show.Plural(r.Messages, "message"), show.Energy(r.EnergyJ)))
 	}
 	p.write(headline, 0)
-	p.write(p.path("was ", r.Old, r.New, theme.Repair), 4)
-	if len(r.New) > 0 {
-		p.write(p.path("now ", r.New, r.Old, theme.Accent), 4)
-	}
 }
 
-// path picks out the nodes that the other path lacks.
-func (p *story) path(caption string, path, other []string, ink theme.Style) canvas.Line {
+// path picks out the nodes that the other path lacks. One too long for a line is cut down to
+// the part that differs.
+func (p *story) path(caption string, path, other []string, ink theme.Style) {
+	from, to := 0, len(path)
+	if canvas.Width(caption+p.s.Route(path, " ▸ ")) > p.width && len(other) > 0 {
+		shorter := min(len(path), len(other))
+		for from+1 < shorter && slices.Equal(path[:from+2], other[:from+2]) {
+			from++
+		}
+		for tail := 2; from+tail < shorter && slices.Equal(path[len(path)-tail:], other[len(other)-tail:]); tail++ {
+			to--
+		}
+	}
 	line := muted(caption)
-	for i, id := range path {
+	if from > 0 {
+		line = line.Add(theme.Muted, "… ")
+	}
+	for i, id := range path[from:to] {
 		if i > 0 {
 			line = line.Add(theme.Muted, " ▸ ")
 		}
@@ -110,7 +139,10 @@ func (p *story) path(caption string, path, other []string, ink theme.Style) canv
 		}
 		line = line.Add(style, p.s.Short(id))
 	}
-	return line
+	if to < len(path) {
+		line = line.Add(theme.Muted, " …")
+	}
+	p.write(line, len(caption))
 }
 
 func (p *story) step(r *bus.Repair, step bus.Step, current, ahead bool) {

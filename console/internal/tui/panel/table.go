@@ -21,9 +21,10 @@ type column[R any] struct {
 	// rank orders the columns that are dropped where room is short. Zero is never dropped.
 	rank  int
 	right bool
-	// wraps lets a cell take up to three rows.
-	wraps bool
-	cell  func(row R, width int) canvas.Line
+	// wraps lets a cell take up to three rows, of which the later are indented.
+	wraps  bool
+	indent int
+	cell   func(row R, width int) canvas.Line
 }
 
 // table is a list with a cursor, a filter and columns that come and go with its width.
@@ -32,7 +33,8 @@ type table[R any, K comparable] struct {
 	s     *scene.Scene
 	place scene.Place
 
-	columns func() []column[R]
+	// columns returns the columns on offer for a width.
+	columns func(width int) []column[R]
 	// all returns the rows in order, and text what the filter searches in one.
 	all  func() []R
 	text func(R) string
@@ -122,7 +124,7 @@ func (t *table[R, K]) Note() canvas.Line {
 const gutter = 2
 
 func (t *table[R, K]) Draw(c canvas.Canvas) {
-	rows, columns := t.rows(), fit(t.columns(), c.W-gutter-1)
+	rows, columns := t.rows(), fit(t.columns(c.W), c.W-gutter-1)
 	t.drawn = t.drawn[:0]
 	if len(rows) == 0 {
 		message := t.empty
@@ -172,7 +174,7 @@ func cellsOf[R any](row R) func(column[R]) []canvas.Line {
 		if !col.wraps {
 			return []canvas.Line{line}
 		}
-		lines := canvas.Wrap(line, col.width, 0)
+		lines := canvas.Wrap(line, col.width, col.indent)
 		if len(lines) > 3 {
 			lines = append(lines[:2], slices.Concat(lines[2:]...))
 		}

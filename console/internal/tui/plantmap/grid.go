@@ -13,7 +13,7 @@ var boxGlyphs = [...][4]rune{
 	idle:   {'·', '·', '·', '·'},
 	busy:   {'─', '│', '╲', '╱'},
 	former: {'┄', '┆', '⋱', '⋰'},
-	heavy:  {'━', '┃', '╲', '╱'},
+	heavy:  {'━', '┃', '▚', '▞'},
 }
 
 // drawGrid draws each node as a card, and the links between neighbouring cards in box characters.
@@ -128,7 +128,7 @@ func (d *drawing) drawCard(node int) {
 	}
 	d.Text(d.nameSpan(node).Min.X, at.Y, n.label(), style)
 	if d.cardRows > 1 {
-		reading := n.reading(min(int(d.scale.x)-3, 7))
-		d.Text(at.X-canvas.Width(reading)/2, at.Y+1, reading, n.ink)
+		reading := d.reading(n, min(int(d.scale.x-d.scale.y), 7))
+		d.Print(at.X-reading.Width()/2, at.Y+1, reading)
 	}
 }

@@ -65,85 +65,78 @@ func row(from image.Point, width int) image.Rectangle {
 	return image.Rect(from.X, from.Y, from.X+width, from.Y+1)
 }
 
-// mark sorts the crowds by rank and draws their markers, the least first so that trouble is on top.
+// mark draws the crowds' markers. Only one that does not stand out gives way to a tag.
 func (l *labeller) mark(crowds []crowd) {
-	slices.SortStableFunc(crowds, func(a, b crowd) int { return int(l.nodes[b.chief].rank) - int(l.nodes[a.chief].rank) })
-	for _, c := range slices.Backward(crowds) {
-		text, style := l.marker(c)
-		span := row(c.at, canvas.Width(text))
-		if l.nodes[c.chief].rank == ordinary && l.usage(span) == byText {
-			continue
-		}
-		l.Text(c.at.X, c.at.Y, text, style)
-		if l.nodes[c.chief].rank > proxy {
-			l.take(span, byText)
-		} else {
-			l.take(span, byMarker)
-		}
-	}
-	// A count may have run over the next cell, and a node that is down must never be hidden.
 	for _, c := range crowds {
-		if worst := &l.nodes[c.worst]; worst.trouble == theme.Danger && l.At(c.at.X, c.at.Y) != worst.mark {
-			l.Set(c.at.X, c.at.Y, worst.mark, worst.style)
+		span, as := l.markerSpan(c), byText
+		if l.nodes[c.chief].rank <= proxy {
+			if as = byMarker; l.usage(span) == byText {
+				continue
+			}
 		}
+		text, style := l.marker(c)
+		l.Text(c.at.X, c.at.Y, text, style)
+		l.take(span, as)
 	}
 }
 
 // label names the crowds in order of rank. Ordinary nodes are named only where there is room for
 // most of them, since a few names among many markers would suggest that those few matter.
 func (l *labeller) label(crowds []crowd) {
-	needed := 0
+	slices.SortStableFunc(crowds, func(a, b crowd) int { return int(l.nodes[b.chief].rank) - int(l.nodes[a.chief].rank) })
+	needed := 1
 	for _, c := range crowds {
 		needed += canvas.Width(l.nodes[c.chief].name) + 2
 	}
-	roomy := 3*needed <= l.W*l.H && (!l.sheet.grid || l.scale.x >= 2 && l.scale.y >= 1)
+	room := float64(l.W*l.H) / float64(needed)
+	roomy := room >= 2.5 && (!l.sheet.grid || l.scale.x >= 2 && l.scale.y >= 1)
 	for _, c := range crowds {
-		n := &l.nodes[c.chief]
-		if n.rank <= proxy && (!roomy || c.count > 1) {
-			continue
+		if n := &l.nodes[c.chief]; n.rank > proxy || roomy && c.count == 1 {
+			l.name(c, n, room)
 		}
-		name := canvas.Styled(n.style, n.name)
-		if n.rank == selected {
-			name[0].Text = "[" + n.name + "]"
-		}
-		if reading := l.reading(n, 12*needed <= l.W*l.H); roomy && c.count == 1 && reading != "" && l.put(c, name.Add(n.ink, reading), free) {
-			continue
-		}
-		limit := byPath
-		if n.rank >= found {
-			limit = byMarker
-		}
-		for most := free; most <= limit; most++ {
-			if l.put(c, name, most) {
-				break
-			}
+		if c.worst != c.chief && l.nodes[c.worst].trouble == theme.Danger {
+			l.name(c, &l.nodes[c.worst], 0)
 		}
 	}
 }
 
-// reading returns what follows a name: the overlay's figure, or the battery's bar.
-func (l *labeller) reading(n *nodeLook, ample bool) string {
-	switch {
-	case n.trouble == theme.Danger:
-		return ""
-	case l.overlay != charge:
-		return " " + n.figure()
-	case ample:
-		return " " + n.reading(0)
-	case l.ASCII:
-		return ""
+// name labels a crowd with one of its nodes, and with that one's gauge too if there is the room.
+// A node that stands out may cover more to be named.
+func (l *labeller) name(c crowd, n *nodeLook, room float64) {
+	name := canvas.Styled(n.style, n.name)
+	if n.rank == selected {
+		name[0].Text = "[" + n.name + "]"
 	}
-	return string(canvas.Bar(n.level))
+	var gauge canvas.Line
+	switch {
+	case n.trouble == theme.Danger || c.count > 1 || room < 4:
+	case l.overlay != charge:
+		gauge = canvas.Styled(n.ink, " "+n.figure())
+	case room >= 12:
+		gauge = append(canvas.Styled(theme.Plain, " "), l.reading(n, 0)...)
+	case !l.ASCII && n.rank != selected:
+		gauge = n.bar()
+	}
+	if gauge != nil && l.put(c, append(name, gauge...), free) {
+		return
+	}
+	limit := byPath
+	if n.rank >= found {
+		limit = byMarker
+	}
+	for most := free; most <= limit; most++ {
+		if l.put(c, name, most) {
+			return
+		}
+	}
 }
 
 // put draws a label beside, above or below a crowd, on cells that hold no more than most.
 // It keeps a cell clear at each end, so that no two labels read as one.
 func (l *labeller) put(c crowd, label canvas.Line, most use) bool {
-	marker, _ := l.marker(c)
-	own, width := row(c.at, canvas.Width(marker)), label.Width()
-	gap := min(c.count-1, 1) // a name must not run into a count
+	own, width := l.markerSpan(c), label.Width()
 	for _, from := range []image.Point{
-		{own.Max.X + gap, c.at.Y}, {c.at.X - width - gap, c.at.Y},
+		{own.Max.X, c.at.Y}, {c.at.X - width, c.at.Y},
 		{c.at.X - width/2, c.at.Y - 1}, {c.at.X - width/2, c.at.Y + 1},
 		{c.at.X, c.at.Y - 1}, {c.at.X, c.at.Y + 1}, {c.at.X - width + 1, c.at.Y - 1}, {c.at.X - width + 1, c.at.Y + 1},
 	} {

@@ -18,7 +18,7 @@ func (m *Map) drawLegend(c canvas.Canvas, l *look) {
 	}
 	x := 1
 	entry := func(style theme.Style, mark, meaning string) {
-		if line := canvas.Styled(style, mark).Add(theme.Muted, " "+meaning); x+line.Width() <= c.W {
+		if line := canvas.Styled(style, mark).Add(theme.Muted, " "+meaning); x+line.Width() < c.W {
 			x = c.Print(x, 0, line) + 2
 		}
 	}
@@ -36,19 +36,22 @@ func (m *Map) drawLegend(c canvas.Canvas, l *look) {
 		entry(theme.Plain, "▅", "frames sent")
 		entry(theme.Plain, "━", "busiest links")
 	case quality:
-		entry(theme.Muted, "▅", "worst link")
+		entry(theme.Faint, "▅", "worst link")
 		entry(theme.Warning, "70%", "of frames get through")
 	case timeLeft:
-		entry(theme.Muted, "▅", "charge, with time left")
+		entry(theme.Faint, "▅", "charge, with time left")
 	default:
 	}
+	if l.crowded {
+		entry(theme.Muted, "(3)", "nodes")
+	}
 	entry(theme.Plain, "◆", "proxy")
-	if l.overlay == charge {
-		entry(theme.Muted, "▅", "battery")
+	if l.overlay == charge && !c.ASCII {
+		entry(theme.Faint, "▅", "battery")
 	}
 	entry(theme.Warning|theme.Bold, "!", "alarm")
 	entry(theme.Warning, "≈", "bad link")
-	entry(theme.Muted, "─", "in use")
+	entry(theme.Faint, "─", "in use")
 }
 
 func (l *look) namesOfDown() string {

@@ -67,6 +67,8 @@ type look struct {
 	strokes []stroke
 	tags    []tag
 	overlay overlay
+	// crowded is set by a drawing that had to put a count in place of some nodes.
+	crowded bool
 	// flow is the one whose path is drawn, and repair the one that its old path comes from.
 	flow   *bus.Flow
 	repair *bus.Repair
@@ -79,7 +81,7 @@ func (m *Map) newLook() *look {
 		l.nodes[i] = nodeLook{name: m.names[i], style: theme.Muted}
 		if s.Nodes[i].Proxy {
 			l.nodes[i].mark = '◆'
-			l.raise(i, proxy, theme.Plain)
+			l.raise(i, proxy, theme.Muted)
 		}
 	}
 	l.addLinks(s)
@@ -111,7 +113,7 @@ func (l *look) addLinks(s *scene.Scene) {
 		line := stroke{from: ends[0], to: ends[1], style: theme.Faint}
 		dead := s.Nodes[line.from].State == bus.Down || s.Nodes[line.to].State == bus.Down
 		if s.LinkTrends[i].Load >= feed.Trickle && !dead {
-			line.weight, line.style = busy, theme.Muted
+			line.weight = busy
 		}
 		label := faultMark(&s.Links[i])
 		switch {
@@ -119,6 +121,8 @@ func (l *look) addLinks(s *scene.Scene) {
 			label = canvas.Span{}
 		case l.overlay == load && line.weight == busy && s.LinkTrends[i].Load > busiest/2:
 			line.weight, line.style = heavy, theme.Plain
+		case l.overlay == load && line.weight == busy:
+			line.style = theme.Muted
 		case l.overlay == quality && s.Links[i].Loss < 1:
 			if share, _ := s.Quality(i); scene.QualityInk(share) != theme.Muted {
 				label = canvas.Span{Text: scene.Percent(share), Style: scene.QualityInk(share)}

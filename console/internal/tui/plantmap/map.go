@@ -107,19 +107,19 @@ func (m *Map) Draw(c canvas.Canvas) {
 	if len(m.s.Nodes) == 0 {
 		return
 	}
-	look := m.newLook()
-	if c.H >= 4 {
-		m.drawLegend(c.Rows(c.H-1, c.H), look)
-		c = c.Rows(0, c.H-1)
+	legend := c.Rows(c.H-1, c.H)
+	if c.H < 4 {
+		legend = canvas.Canvas{}
 	}
-	m.size = image.Pt(c.W, c.H)
+	m.size = image.Pt(c.W, c.H-legend.H)
 	m.follow()
-	d := drawing{Canvas: c, lens: m.lens(), sheet: m.sheet, look: look}
+	d := drawing{Canvas: c.Rows(0, m.size.Y), lens: m.lens(), sheet: m.sheet, look: m.newLook()}
 	if d.cardRows > 0 {
 		d.drawGrid()
 	} else {
 		d.drawScatter()
 	}
+	m.drawLegend(legend, d.look)
 }
 
 // drawing is one frame of the map in the making.

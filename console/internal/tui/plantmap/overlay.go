@@ -83,15 +83,25 @@ func worstLink(s *scene.Scene, node int) float64 {
 	return worst
 }
 
-// reading returns a node's bar and figure, within a width if it can.
-func (n *nodeLook) reading(width int) string {
+// bar returns a node's level as a block, short of a full one so that rows stay apart.
+func (g gauge) bar() canvas.Line { return canvas.Styled(g.barInk(), string(canvas.Bar(g.level*0.87))) }
+
+// barInk is faint for a level that is as it should be, or the blocks would outshine the names.
+func (g gauge) barInk() theme.Style {
+	if g.ink == theme.Muted {
+		return theme.Faint
+	}
+	return g.ink
+}
+
+// reading returns a node's bar and figure, within a width if it can. ASCII has no good bars.
+func (d *drawing) reading(n *nodeLook, width int) canvas.Line {
 	figure := n.figure()
-	if n.trouble == theme.Danger {
-		return figure
+	switch {
+	case n.trouble == theme.Danger || d.ASCII:
+		return canvas.Styled(n.ink, figure)
+	case len(figure)+2 <= width:
+		return n.bar().Add(n.ink, " "+figure)
 	}
-	bar := string(canvas.Bar(n.level))
-	if len(figure)+2 <= width {
-		return bar + " " + figure
-	}
-	return bar + strings.ReplaceAll(figure, " ", "")
+	return n.bar().Add(n.ink, strings.ReplaceAll(figure, " ", ""))
 }

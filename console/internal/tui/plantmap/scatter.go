@@ -3,21 +3,12 @@ package plantmap
 import (
 	"image"
 	"math"
-	"strconv"
 
 	"meshmend/console/internal/tui/canvas"
 	"meshmend/console/internal/tui/theme"
 )
 
 var pens = [...]canvas.Pen{idle: canvas.Dotted, busy: canvas.Thin, former: canvas.Dotted, heavy: canvas.Thick}
-
-// crowd is the nodes, often just one, that share a place on the canvas.
-type crowd struct {
-	at    image.Point
-	count int
-	// chief is the node of the highest rank, and worst the one in the worst condition.
-	chief, worst int
-}
 
 // drawScatter draws each node as a marker, links as braille lines, and as many names as fit.
 func (d *drawing) drawScatter() {
@@ -51,53 +42,6 @@ func (d *drawing) drawScatter() {
 // spot returns where a node is on the canvas.
 func (d *drawing) spot(node int) canvas.Point { return d.place(d.sheet.at[node]) }
 
-// gather groups the nodes in sight into crowds. A grid too fine for markers is still even in
-// braille dots; dotted is then true, and only the nodes that stand out are gathered.
-func (d *drawing) gather() (crowds []crowd, dotted bool) {
-	if d.sheet.grid && d.scale.x >= 0.5 && d.scale.y >= 0.25 {
-		dotted = d.scale.x < 2 || d.scale.y < 1
-		return d.bin(image.Pt(1, 1), dotted), dotted
-	}
-	// Bins two cells wide keep one count from running into the next. Where most nodes would be in
-	// a crowd anyway, fewer and larger crowds are easier to read.
-	crowds = d.bin(image.Pt(2, 1), false)
-	inSight := 0
-	for _, c := range crowds {
-		inSight += c.count
-	}
-	if 2*inSight > 3*len(crowds) {
-		crowds = d.bin(image.Pt(4, 2), false)
-	}
-	return crowds, false
-}
-
-func (d *drawing) bin(size image.Point, notableOnly bool) []crowd {
-	var crowds []crowd
-	index := make([]int32, d.W*d.H)
-	for i := range d.nodes {
-		at := d.cell(d.sheet.at[i])
-		if !at.In(d.Bounds()) || notableOnly && d.nodes[i].rank == ordinary {
-			continue
-		}
-		corner := image.Pt(at.X-at.X%size.X, at.Y-at.Y%size.Y)
-		slot := &index[corner.Y*d.W+corner.X]
-		if *slot == 0 {
-			crowds = append(crowds, crowd{at: at, count: 1, chief: i, worst: i})
-			*slot = int32(len(crowds))
-			continue
-		}
-		c := &crowds[*slot-1]
-		c.at, c.count = corner, c.count+1
-		if d.nodes[i].rank > d.nodes[c.chief].rank {
-			c.chief = i
-		}
-		if d.nodes[i].trouble > d.nodes[c.worst].trouble {
-			c.worst = i
-		}
-	}
-	return crowds
-}
-
 // drawLines draws the links that are on no path. Where all of them would fill the canvas with
 // dots, it keeps those in use, and failing that only those in trouble.
 func (d *drawing) drawLines(dotted bool) {
@@ -116,9 +60,6 @@ func (d *drawing) drawLines(dotted bool) {
 	}
 	for _, s := range d.strokes {
 		if s.weight == idle && length[idle]+length[busy] <= room || s.weight == busy && (length[busy] <= room || s.style >= theme.Warning) {
-			if s.style == theme.Muted && d.overlay != load {
-				s.style = theme.Faint // so that the markers stand out from the lines
-			}
 			d.Stroke(d.spot(s.from), d.spot(s.to), pens[s.weight], s.style)
 		}
 	}
@@ -128,7 +69,7 @@ func (d *drawing) drawLines(dotted bool) {
 func (d *drawing) drawDots() {
 	for _, ink := range []theme.Style{theme.Faint, theme.Muted, theme.Plain, theme.Warning, theme.Danger} {
 		for i := range d.nodes {
-			if n := &d.nodes[i]; n.ink == ink && d.overlay != charge || ink == theme.Faint && d.overlay == charge {
+			if d.nodes[i].barInk() == ink {
 				d.Dot(d.spot(i), ink)
 			}
 		}
@@ -154,24 +95,6 @@ func tagSpan(t tag, at image.Point) image.Rectangle {
 }
 
 func (d *drawing) drawTag(t tag, at image.Point) { d.Text(tagSpan(t, at).Min.X, at.Y, t.Text, t.Style) }
-
-// marker returns what stands for a crowd: a node's shape, or a count in the worst one's ink.
-func (d *drawing) marker(c crowd) (string, theme.Style) {
-	chief, worst := &d.nodes[c.chief], &d.nodes[c.worst]
-	switch {
-	case c.count > 1 && worst.trouble != theme.Plain:
-		return string(worst.mark) + strconv.Itoa(c.count), worst.trouble | theme.Bold | chief.style&theme.Reverse
-	case c.count > 1:
-		return strconv.Itoa(c.count), chief.style
-	case chief.mark != 0:
-		return string(chief.mark), chief.style
-	case chief.rank > ordinary:
-		return "●", chief.style
-	case d.overlay != charge:
-		return string(canvas.Bar(chief.level)), chief.ink
-	}
-	return "•", theme.Plain
-}
 
 // drawBeyond marks, on the edge of the canvas, each node that is down and out of sight.
 func (d *drawing) drawBeyond(names *labeller) {

@@ -18,6 +18,8 @@ type sheet struct {
 	size point
 	// grid is true where the nodes stand in rows and columns. Places then count those.
 	grid bool
+	// loose is true where its proportions mean nothing.
+	loose bool
 }
 
 // view is one way of laying the plant flat. It is worked out when first wanted.
@@ -43,12 +45,12 @@ func (p projection) of(nodes []bus.Node) sheet {
 			at[i].y += p.down[axis] * v
 		}
 	}
-	return newSheet(at)
+	return newSheet(at, p != fromAbove && p != fromFront && p != fromSide)
 }
 
 // views returns the ways of looking at a plant, the clearest first.
 func views(size bus.Size, nodes []bus.Node, ends [][2]int) []view {
-	byLinks := view{"by links", func() sheet { return newSheet(unfold(len(nodes), ends)) }}
+	byLinks := view{"by links", func() sheet { return newSheet(unfold(len(nodes), ends), true) }}
 	if !size.Positioned {
 		return []view{byLinks}
 	}
@@ -82,8 +84,8 @@ func clearestSlant(nodes []bus.Node) projection {
 	return best
 }
 
-func newSheet(at []point) sheet {
-	s := sheet{at: at}
+func newSheet(at []point, loose bool) sheet {
+	s := sheet{at: at, loose: loose}
 	if len(at) == 0 {
 		return s
 	}
@@ -109,9 +111,12 @@ func (s sheet) distinct() int {
 }
 
 // fit returns the cells per unit that fill a width and height. A cell is twice as tall as wide;
-// beyond that, the sheet may be stretched to twice its proportions to use the room.
+// beyond that, the sheet may be stretched somewhat to use the room.
 func (s sheet) fit(w, h float64) point {
-	const stretch = 2
+	stretch := 2.0
+	if s.loose {
+		stretch = 4
+	}
 	if s.size == (point{}) {
 		return point{1, 1}
 	}
@@ -131,7 +136,7 @@ func (s sheet) asGrid() sheet {
 		at[i] = point{math.Round(p.x / dx), math.Round(p.y / dy)}
 		taken[at[i]] = true
 	}
-	grid := newSheet(at)
+	grid := newSheet(at, false)
 	if len(taken) < len(at) || (grid.size.x+1)*(grid.size.y+1) > 3*float64(len(at)) {
 		return s
 	}

@@ -15,11 +15,11 @@ import (
 	"meshmend/bus"
 )
 
-// briefStudy has jams, crashes and flat batteries within two minutes.
+// briefStudy has jams, crashes and flat batteries within a minute.
 func briefStudy(t *testing.T, seeds int) *Study {
 	t.Helper()
-	return newStudy(t, paperPlant+"  battery: {default: 0.2..1J, proxy: 30J}\nduration: 2m",
-		Design{Seeds: seeds, JamEvery: 10 * time.Second, JamFor: 5 * time.Second, CrashEvery: time.Minute})
+	return newStudy(t, paperPlant+"  battery: {default: 10..40mJ, proxy: 3J}\nenergy: {uplink: 1mJ}\nduration: 1m",
+		Design{Seeds: seeds, JamEvery: 5 * time.Second, JamFor: 5 * time.Second, CrashEvery: 30 * time.Second})
 }
 
 // conduct also returns how many runs there were to do.
@@ -125,10 +125,10 @@ func TestTheResultIsMeasuredFromTheRuns(t *testing.T) {
 	for _, name := range Strategies() {
 		s := r.Strategies[name]
 		end := s.Timeline[len(s.Timeline)-1]
-		if end.T != 120 || end.Estimates[Energy].Value != s.EnergyJ || end.Estimates[Lost].Value != s.Lost || s.Delivered == 0 {
+		if end.T != 60 || end.Estimates[Energy].Value != s.EnergyJ || end.Estimates[Lost].Value != s.Lost || s.Delivered == 0 {
 			t.Errorf("%s: the timeline ends at %+v, and the runs at %v J and %v lost", name, end, s.EnergyJ, s.Lost)
 		}
-		if first := s.Estimates[FirstDeath].Value; s.Survived > 0 || first <= 0 || first >= 120 {
+		if first := s.Estimates[FirstDeath].Value; s.Survived > 0 || first <= 0 || first >= 60 {
 			t.Errorf("%s: the first battery ran out at %v s, and in %d runs none did", name, first, s.Survived)
 		}
 		if spent := s.Estimates[Reconfiguration].Value; (spent == 0) != (name == pdd) {

@@ -1,0 +1,131 @@
+package study
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+	"time"
+
+	"meshmend/bus"
+	"meshmend/emulator"
+)
+
+// windows is how many equal parts a run is cut into for the figures over time.
+const windows = 40
+
+// job is all that decides an outcome.
+type job struct {
+	Name        string          `json:"name"`
+	Config      emulator.Config `json:"config"`
+	FastForward bool            `json:"fast_forward"`
+	TimeHops    bool            `json:"time_hops"`
+}
+
+// outcome is what a study keeps of a run.
+type outcome struct {
+	bus.Totals
+	// FirstDeath is when a battery first ran out, or the run's end if Deaths is zero.
+	FirstDeath bus.Seconds `json:"first_death_s"`
+	Deaths     int         `json:"deaths"`
+	// Reconfigured is the share of the cycles in which a repair began.
+	Reconfigured float64  `json:"reconfigured"`
+	Windows      []window `json:"windows"`
+	Hops         hops     `json:"hops,omitzero"`
+	// Violation is the first broken invariant.
+	Violation string `json:"violation,omitempty"`
+}
+
+// window is one part of a run. Its energy and pieces count from the start of the run.
+type window struct {
+	EnergyJ   float64 `json:"energy_j"`
+	Delivered int64   `json:"delivered"`
+	Lost      int64   `json:"lost"`
+	// WorstMS is the worst access latency within the window, or zero if no reply came.
+	WorstMS float64 `json:"worst_ms"`
+	// Late is the greatest share of one flow's pieces that came late within the window.
+	Late float64 `json:"late"`
+}
+
+// Perform runs a job that a study has put on the work queue. It is a bus.JobHandler.
+func Perform(ctx context.Context, encoded []byte) ([]byte, error) {
+	var j job
+	if err := json.Unmarshal(encoded, &j); err != nil {
+		return nil, fmt.Errorf("not a run of a study: %w", err)
+	}
+	o, err := j.perform(ctx, nil)
+	if err != nil {
+		return nil, err
+	}
+	return json.Marshal(o)
+}
+
+func (j *job) perform(ctx context.Context, progress func(emulated time.Duration)) (*outcome, error) {
+	c := &j.Config
+	w := watcher{cycle: seconds(c.Protocol.Cycle), reconfigured: map[int64]bool{}, before: make([]bus.Pieces, len(c.Flows))}
+	options := emulator.Options{FastForward: j.FastForward, Observe: w.observe, Probe: w.closeWindow, Progress: progress}
+	for i := 1; i < windows; i++ {
+		options.Probes = append(options.Probes, windowEnd(c.Duration, i-1))
+	}
+	if j.TimeHops {
+		options.Hop = w.Hops.add
+	}
+	end, err := emulator.Run(ctx, *c, options)
+	if err != nil {
+		return nil, fmt.Errorf("run %s: %w", j.Name, err)
+	}
+	w.closeWindow(end)
+	w.Totals = end.Totals
+	w.Reconfigured = float64(len(w.reconfigured)) / float64(end.Emulated/w.cycle)
+	if w.Deaths == 0 {
+		w.FirstDeath = end.Emulated
+	}
+	if len(end.Violations) > 0 {
+		v := end.Violations[0]
+		w.Violation = fmt.Sprintf("%s at %.3f s: %s", v.Invariant, v.T, v.Text)
+	}
+	return &w.outcome, nil
+}
+
+func windowEnd(duration time.Duration, window int) time.Duration {
+	if window == windows-1 {
+		return duration
+	}
+	return (duration / windows * time.Duration(window+1)).Truncate(time.Millisecond)
+}
+
+// watcher builds an outcome from what a run reports.
+type watcher struct {
+	outcome
+	cycle bus.Seconds
+	// reconfigured holds the numbers of the cycles in which a repair began.
+	reconfigured map[int64]bool
+	// worstMS and before describe the open window: its worst latency, and each flow at its start.
+	worstMS float64
+	before  []bus.Pieces
+}
+
+func (w *watcher) observe(e bus.Event) {
+	switch {
+	case e.Kind == bus.KindSample:
+		for _, f := range e.Sample.Flows {
+			w.worstMS = max(w.worstMS, f.RecentMS)
+		}
+	case e.Kind == bus.KindRepairStart:
+		w.reconfigured[int64(e.Repair.Detected/w.cycle)] = true
+	case e.Kind == bus.KindNode && e.Node.State == bus.Down && e.Node.Why == "flat":
+		if w.Deaths++; w.Deaths == 1 {
+			w.FirstDeath = e.T
+		}
+	}
+}
+
+func (w *watcher) closeWindow(s bus.State) {
+	closed := window{EnergyJ: s.Energy.Total, Delivered: s.Pieces.Delivered, Lost: s.Pieces.Lost, WorstMS: w.worstMS}
+	for i, f := range s.Flows {
+		if delivered := f.Delivered - w.before[i].Delivered; delivered > 0 {
+			closed.Late = max(closed.Late, float64(f.Late-w.before[i].Late)/float64(delivered))
+		}
+		w.before[i] = f.Pieces
+	}
+	w.Windows, w.worstMS = append(w.Windows, closed), 0
+}

@@ -101,8 +101,8 @@ func TestDemoShowsARepairAndABatteryRunningDown(t *testing.T) {
 	c := load(t, "demo", scenarios.Overrides{Duration: 3 * time.Minute})
 	c.Expect = []string{
 		"at 7s path(temp) uses n9", "at 15s path(temp) avoids n9", "at 15s repair_time(temp) < 1s",
-		"at 5s battery(n7) > 80%", "at 1m battery(n7) < 50%", "at 1m alarms_raised(battery_low) == 1",
-		"at 40s repairs(valve) >= 1", "state(temp) == up", "state(valve) == up",
+		"at 5s battery(n7) > 80%", "at 45s battery(n7) < 30%", "at 1m alarms_raised(battery_low) == 1",
+		"at 40s repairs(valve) >= 1", "state(n7) == down", "state(temp) == up", "state(valve) == up",
 	}
 	wantPassed(t, emulate(t, c, emulator.Options{}))
 }

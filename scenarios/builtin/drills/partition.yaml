@@ -1,4 +1,5 @@
 # While the door is shut no route exists. The plant must say so, and recover by itself afterwards.
+# temp samples 360 pieces, 80 of them behind the door; at least half of those must wait and get through.
 version: 1
 name: partition
 description: A fire door cuts off two columns of the hall, and the flows return when it opens
@@ -19,5 +20,5 @@ expect:
   - alarm flow_down raised within 15s
   - at 60s state == up
   - alarms(flow_down) == 0
-  - delivered(temp) >= 260
+  - delivered(temp) >= 320
   - violations == 0

@@ -3,14 +3,10 @@ package fault
 import (
 	"fmt"
 	"slices"
-	"time"
 
 	"meshmend/emulator/internal/protocol"
 	"meshmend/emulator/internal/site"
 )
-
-// shortestPeriod bounds "every", since each firing is kept.
-const shortestPeriod = 100 * time.Millisecond
 
 // Read parses a line, and checks that the site has what it names. Any error is a *SyntaxError.
 func Read(line string, s *site.Site) (Fault, error) {
@@ -52,8 +48,6 @@ func (f *Fault) misfit(s *site.Site) (word, msg string) {
 		return "around", "this plant has no positions, so it has no areas"
 	case f.Verb == JamArea && len(s.Within(f.X, f.Y, f.Radius)) == 0:
 		return "around", "no node lies within that area"
-	case f.Trigger == Every && f.Time < shortestPeriod:
-		return "every", fmt.Sprintf("a fault can repeat every %v at most", shortestPeriod)
 	}
 	return "", ""
 }

@@ -58,13 +58,17 @@ func (p *Plant) period() time.Duration {
 func (p *Plant) read() *reading {
 	r := &reading{at: p.clock, spent: make([]mote.Spent, len(p.members)), frames: make([]int64, len(p.members))}
 	for id := range p.addresses() {
-		r.spent[id], r.frames[id] = p.members[id].ledger.Spent, p.medium.Frames(id)
+		r.spent[id], r.frames[id] = p.members[id].ledger.Spent, p.dataFrames(id)
 	}
 	for id := range p.flows {
 		f := p.checker.Flow(protocol.FlowID(id))
 		r.counts, r.pending = append(r.counts, f.Counts), append(r.pending, f.Pending())
 	}
 	return r
+}
+
+func (p *Plant) dataFrames(id protocol.NodeID) int64 {
+	return p.medium.Frames(id) - p.members[id].controlFrames
 }
 
 // fastForward skips as far toward limit as the plant will stay steady.
@@ -183,7 +187,7 @@ func (p *Plant) skip(d time.Duration) {
 		for account, amount := range step.SkipCost {
 			from.spent[id][account] += amount
 		}
-		m.skippedFrames += p.scale(p.medium.Frames(id)-from.frames[id], d)
+		m.skippedFrames += p.scale(p.dataFrames(id)-from.frames[id], d)
 	}
 	for id := range p.flows {
 		f, was := &p.checker.Flow(protocol.FlowID(id)).Counts, &from.counts[id]

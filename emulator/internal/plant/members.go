@@ -53,8 +53,8 @@ type member struct {
 	// parting is why it said that it would disconnect.
 	parting protocol.Cause
 	downAt  time.Duration
-	// skippedFrames is what fast-forward has added to the medium's count.
-	skippedFrames int64
+	// controlFrames is a part of the medium's count, and skippedFrames what fast-forward adds to it.
+	controlFrames, skippedFrames int64
 
 	// While it is hung: the step that its process has yet to answer, the pieces in that step,
 	// and the battery that it was given meanwhile.

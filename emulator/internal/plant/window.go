@@ -161,6 +161,7 @@ func (p radios) Received(at time.Duration, by protocol.NodeID, frame hardware.Fr
 func (p radios) Finished(at time.Duration, by protocol.NodeID, frame hardware.Frame, report *medium.Report) {
 	m := &p.members[by]
 	if kind, leg := protocol.Header(frame.Payload()); !kind.IsData() && report.Tries > 0 {
+		m.controlFrames += int64(report.Tries)
 		p.bill(leg, p.tariff.Frame(report.Transmit, report.Listen))
 	}
 	if p.options.Hop != nil && report.Acked {

@@ -203,7 +203,7 @@ func (m *message) decode(b []byte) bool {
 	default:
 		c := codec{b: b[headerBytes:], reading: true}
 		m.walk(&c)
-		return !c.short && len(c.b) == 0 && m.loop <= BackwardLoop && m.cause <= Moved
+		return !c.short && len(c.b) == 0 && m.loop <= BackwardLoop && m.cause <= Moved && m.ttl <= MaxRelays
 	}
 }
 

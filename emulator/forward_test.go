@@ -1,0 +1,27 @@
+package emulator
+
+import "testing"
+
+func TestFastForwardAgreesWithTheExactRun(t *testing.T) {
+	for _, strategy := range []string{"pdd", "pdd-cr", "distr", "distr+"} {
+		c := hall(t, "strategy "+strategy, "battery n9 0.0003", "battery n13 0.0005", "at 10m crash n10 for 5m", "at 20m cut n4 n5", "run 1h")
+		exact, fast := runSoundly(t, c, Options{}), runSoundly(t, c, Options{FastForward: true})
+		near(t, strategy+": energy", fast.Energy.Total, exact.Energy.Total, 0.01)
+		near(t, strategy+": frames", float64(fast.Frames), float64(exact.Frames), 0.01)
+		near(t, strategy+": pieces delivered", float64(fast.Pieces.Delivered), float64(exact.Pieces.Delivered), 0.01)
+		near(t, strategy+": the death of n13", float64(fast.Nodes[12].DownAt), float64(exact.Nodes[12].DownAt), 0.01)
+		if p := fast.Pieces; exact.Nodes[12].DownAt == 0 || fast.Skipped < fast.Emulated/2 || exact.Skipped > 0 || p.Generated != p.Delivered+p.Lost+p.Pending {
+			t.Errorf("%s: skipped %v s, with pieces %+v", strategy, fast.Skipped, p)
+		}
+	}
+}
+
+func TestFastForwardSkipsNothingThatChanceDecides(t *testing.T) {
+	skipped := func(fault string) bool {
+		c := sketch(t, "links s-a-p-k a-x", "proxies p", "flow f 2 s k", fault, "run 10m")
+		return runSoundly(t, c, Options{FastForward: true}).Skipped > 0
+	}
+	if skipped("jam a p loss 1%") || !skipped("jam a x loss 1%") {
+		t.Error("a lossy link must stop fast-forward if, and only if, it is in use")
+	}
+}

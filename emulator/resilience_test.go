@@ -1,0 +1,57 @@
+package emulator
+
+import (
+	"fmt"
+	"slices"
+	"testing"
+
+	"meshmend/bus"
+)
+
+func TestSteadyLossIsNoReasonToRepair(t *testing.T) {
+	c := hall(t, "run 1h")
+	for i := range c.Links {
+		c.Links[i].PDR, c.Links[i].Back = 0.9, 0.9
+	}
+	state := runSoundly(t, c, Options{})
+	if delivery, _ := state.Pieces.Delivery(); delivery < 0.999 || len(state.Repairs) > 5 {
+		t.Errorf("delivery %g with %d repairs", delivery, len(state.Repairs))
+	}
+}
+
+func TestADecayingLinkIsLeftBeforeItFails(t *testing.T) {
+	c := sketch(t, "links s-a-b-p-k a-w-p", "proxies p", "flow f 2 s a b p k", "run 11m")
+	for step := range 100 {
+		c.Faults = append(c.Faults, fmt.Sprintf("at %ds jam a b loss %d%% for 6s", 6*step+6, step+1))
+	}
+	state := runSoundly(t, c, Options{})
+	if len(state.Repairs) != 1 || state.Repairs[0].Restored > 300 || state.Pieces.Lost > 0 || slices.Contains(state.Flows[0].Path, "b") {
+		t.Fatalf("path %v, %d lost, repairs %+v", state.Flows[0].Path, state.Pieces.Lost, state.Repairs)
+	}
+	t.Logf("left at %.0f s", state.Repairs[0].Restored)
+}
+
+func TestAlarmsFoldUnderTheirCause(t *testing.T) {
+	state := runSoundly(t, sketch(t, "links s-a-p-k", "proxies p", "flow f 2 s k", "at 2s crash a for 10s", "run 30s"), Options{})
+	var got []string
+	for _, a := range state.Alarms {
+		got = append(got, fmt.Sprintf("%s %d %s", a.Kind, a.Cause, a.State))
+	}
+	if want := []string{"node_down 0 returned", "link_degraded 1 returned", "flow_down 1 returned"}; !slices.Equal(got, want) {
+		t.Errorf("alarms %q, want %q", got, want)
+	}
+}
+
+func TestEachKindOfAlarmIsRaised(t *testing.T) {
+	for kind, fault := range map[string]string{
+		"battery_low": "drain a to 5%", "latency": "slow p k by 60ms", "no_redundancy": "crash b", "controller_down": "controller down",
+	} {
+		state := runSoundly(t, sketch(t, "links s-a-p-k s-b-p", "proxies p", "flow f 2 s a p k", "at 2s "+fault, "run 10s"), Options{})
+		if !slices.ContainsFunc(state.Alarms, func(a bus.Alarm) bool { return a.Kind == kind && a.Active }) {
+			t.Errorf("%s raised no %s: %+v", fault, kind, state.Alarms)
+		}
+	}
+	if state := runSoundly(t, hall(t, "run 5m"), Options{}); len(state.Alarms) > 0 {
+		t.Errorf("a sound plant raised %+v", state.Alarms)
+	}
+}

@@ -33,9 +33,9 @@ func (g *Graph) Flows(seed uint64, count int, proxies []int, fastest int) ([]emu
 	for _, p := range proxies {
 		isProxy[p] = true
 	}
-	servers := make([][]int, len(g.ids))
+	servers, scout := make([][]int, len(g.ids)), g.newScout()
 	for _, p := range proxies {
-		for _, n := range g.served(p) {
+		for _, n := range scout.served(p) {
 			servers[n] = append(servers[n], p)
 		}
 	}
@@ -56,7 +56,7 @@ func (g *Graph) Flows(seed uint64, count int, proxies []int, fastest int) ([]emu
 		}
 		turn := len(flows) % len(consumers)
 		consumer := consumers[turn]
-		relayed, near := g.sources(consumer, servers[consumer], isProxy)
+		relayed, near := scout.sources(consumer, servers[consumer], isProxy)
 		source, ok := pick(r, unburdened(relayed), unburdened(near), relayed, near)
 		if !ok {
 			consumers = slices.Delete(consumers, turn, turn+1)
@@ -83,8 +83,8 @@ func (g *Graph) consumers(isProxy []bool, servers [][]int) []int {
 }
 
 // sources returns the nodes that need a relay to reach any of the consumer's proxies, and those that do not.
-func (g *Graph) sources(consumer int, proxies []int, isProxy []bool) (relayed, near []int) {
-	g.walk(proxies, func(n, hops int) bool {
+func (s *scout) sources(consumer int, proxies []int, isProxy []bool) (relayed, near []int) {
+	s.walk(proxies, func(n, hops int) bool {
 		switch {
 		case hops > farthestSource && len(near)+len(relayed) > 0:
 			return false

@@ -66,13 +66,13 @@ func (g *Graph) Joined() int { return len(g.main) }
 
 func (g *Graph) largestComponent() []int {
 	var largest []int
-	seen := make([]bool, len(g.edges))
+	seen, scout := make([]bool, len(g.edges)), g.newScout()
 	for start := range g.edges {
 		if seen[start] {
 			continue
 		}
 		var component []int
-		g.walk([]int{start}, func(node, _ int) bool {
+		scout.walk([]int{start}, func(node, _ int) bool {
 			seen[node] = true
 			component = append(component, node)
 			return true
@@ -82,50 +82,6 @@ func (g *Graph) largestComponent() []int {
 		}
 	}
 	return largest
-}
-
-// walk visits nodes by rising hop count from the nearest start, until visit returns false.
-func (g *Graph) walk(starts []int, visit func(node, hops int) bool) {
-	hops := make(map[int]int, len(starts))
-	queue := append([]int(nil), starts...)
-	for _, s := range starts {
-		hops[s] = 0
-	}
-	for i := 0; i < len(queue) && visit(queue[i], hops[queue[i]]); i++ {
-		if len(queue) == len(g.edges) {
-			continue // Nothing is left to find, and in a dense plant looking is the whole cost.
-		}
-		for _, e := range g.edges[queue[i]] {
-			if _, seen := hops[e.to]; !seen {
-				hops[e.to] = hops[queue[i]] + 1
-				queue = append(queue, e.to)
-			}
-		}
-	}
-}
-
-// served returns centre and the nodes that a proxy there serves: those at most two hops away,
-// with a round trip within Lmax. Its neighbours always count, since no place serves them better.
-func (g *Graph) served(centre int) []int {
-	in := make([]bool, len(g.edges))
-	in[centre] = true
-	nodes := []int{centre}
-	for _, e := range g.edges[centre] {
-		in[e.to] = true
-		nodes = append(nodes, e.to)
-	}
-	for _, first := range g.edges[centre] {
-		if len(nodes) == len(g.edges) {
-			break
-		}
-		for _, second := range g.edges[first.to] {
-			if !in[second.to] && first.latency+second.latency <= g.reach {
-				in[second.to] = true
-				nodes = append(nodes, second.to)
-			}
-		}
-	}
-	return nodes
 }
 
 // stream returns the random numbers that belong to one subject under one seed.

@@ -41,7 +41,7 @@ func (g *Graph) Proxies(seed uint64, count int, d Demand) []int {
 }
 
 type placement struct {
-	*Graph
+	*scout
 	random    *rand.Rand
 	consumers []int
 	// order is the main component, shuffled so that the seed breaks ties.
@@ -54,7 +54,7 @@ type placement struct {
 
 func newPlacement(g *Graph, r *rand.Rand, d Demand) *placement {
 	p := &placement{
-		Graph: g, random: r, consumers: d.Consumers, order: shuffled(r, g.main),
+		scout: g.newScout(), random: r, consumers: d.Consumers, order: shuffled(r, g.main),
 		covered:  make([]bool, len(g.ids)),
 		endpoint: make([]bool, len(g.ids)),
 		hops:     slices.Repeat([]int{math.MaxInt}, len(g.ids)),

@@ -12,6 +12,13 @@ import (
 // Resolve makes the choices that the scenario leaves to the seed.
 // The Config shares nothing with the Spec but its links' traces.
 func (s *Spec) Resolve(seed uint64) (emulator.Config, error) {
+	if seed == s.base.Seed {
+		return Clone(s.own), nil
+	}
+	return s.draw(seed)
+}
+
+func (s *Spec) draw(seed uint64) (emulator.Config, error) {
 	c := Clone(s.base)
 	c.Seed = seed
 	if s.graph != nil && s.graph.Joined() < len(c.Nodes) && (s.proxies == draw.Enough || s.flows == draw.Enough) {

@@ -3,6 +3,7 @@ package spec
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 
@@ -18,13 +19,16 @@ const mostLines = 100_000
 // readScript reads the faults and the expectations. It checks them against one draw of the plant,
 // which stands for all: no name and no link depends on the seed.
 func (l *loader) readScript(top fields) {
-	c, err := l.Resolve(l.base.Seed)
+	notes := len(l.base.Notes)
+	c, err := l.draw(l.base.Seed)
 	if err != nil {
 		l.fail(top["flows"], "%v", err)
 		return
 	}
 	l.readFaults(top["faults"], &c)
 	l.readExpectations(top["expect"], &c)
+	c.Expect, c.Notes = l.base.Expect, slices.Insert(c.Notes, notes, l.base.Notes[notes:]...)
+	l.own = c
 }
 
 // readFaults leaves the grammar to the emulator, which also has the last word on the whole plant.

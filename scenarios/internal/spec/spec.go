@@ -38,6 +38,8 @@ type Spec struct {
 	demand         draw.Demand
 	// graph is built only where something is drawn.
 	graph *draw.Graph
+	// own is the draw for the seed in base.
+	own emulator.Config
 }
 
 // Seed returns the seed that the file or the overrides gave.

@@ -1,5 +1,3 @@
-//go:build ignore
-
 package emulator_test
 
 import (

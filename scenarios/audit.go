@@ -13,6 +13,7 @@ import (
 	"meshmend/emulator"
 	"meshmend/scenarios/internal/audit"
 	"meshmend/scenarios/internal/batch"
+	"meshmend/scenarios/internal/outage"
 )
 
 // maxAuditCases bounds an audit, whose pairs grow with the square of the plant.
@@ -37,7 +38,7 @@ type AuditReport struct {
 	// Each case strikes at Strike, and is judged at Emulated.
 	Strike   bus.Seconds `json:"fault_s"`
 	Emulated bus.Seconds `json:"emulated_s"`
-	// Lifetime is the time left, with no failure, until the first battery is flat; zero if none drains.
+	// Lifetime is the time, with no failure, until the first battery is flat; zero if none drains.
 	Lifetime bus.Seconds `json:"lifetime_s"`
 	// Planned counts the cases of a whole audit. Cases, worst first, is shorter after an interruption.
 	Planned int         `json:"planned"`
@@ -53,9 +54,11 @@ type AuditCase struct {
 	// Fault is an action of the fault grammar, or two joined by " + ".
 	Fault string `json:"fault"`
 	// FlowsDown counts Down, which gives each lost flow's reason: endpoint_down, no_path,
-	// controller_down or repair_failed.
+	// low_battery, controller_down or repair_failed.
 	FlowsDown int               `json:"flows_down"`
 	Down      map[string]string `json:"down,omitempty"`
+	// CutOff counts those of them whose own source and consumer are up.
+	CutOff int `json:"flows_cut_off"`
 	// Together names the flows that a pair loses and neither of its failures loses alone.
 	Together []string `json:"down_only_together,omitempty"`
 	// FlowsLate counts Late, the flows that end on a path whose round trip exceeds Lmax.
@@ -115,8 +118,9 @@ func Audit(ctx context.Context, c emulator.Config, o AuditOptions) (AuditReport,
 }
 
 func compareHarm(a, b AuditCase) int {
-	return cmp.Or(cmp.Compare(a.FlowsDown, b.FlowsDown), cmp.Compare(a.FlowsLate, b.FlowsLate), cmp.Compare(a.Repair, b.Repair),
-		cmp.Compare(a.LifetimeLost, b.LifetimeLost), cmp.Compare(a.PiecesLost, b.PiecesLost))
+	return cmp.Or(
+		cmp.Compare(a.FlowsDown, b.FlowsDown), cmp.Compare(a.CutOff, b.CutOff), cmp.Compare(a.FlowsLate, b.FlowsLate),
+		cmp.Compare(a.Repair, b.Repair), cmp.Compare(a.LifetimeLost, b.LifetimeLost), cmp.Compare(a.PiecesLost, b.PiecesLost))
 }
 
 // auditor is one call of Audit.
@@ -190,8 +194,12 @@ func (a *auditor) weigh(fault string, r *audit.Reading) AuditCase {
 		ControllerCalls: max(r.ControllerCalls-a.sound.ControllerCalls, 0), PiecesLost: max(r.PiecesLost-a.sound.PiecesLost, 0),
 	}
 	for flow, reason := range r.Down {
-		if a.sound.Down[flow] == "" {
-			c.Down[flow] = string(reason)
+		if a.sound.Down[flow] != "" {
+			continue
+		}
+		c.Down[flow] = string(reason)
+		if reason != outage.EndpointDown {
+			c.CutOff++
 		}
 	}
 	c.Late = slices.DeleteFunc(r.Late, func(flow string) bool { return slices.Contains(a.sound.Late, flow) })

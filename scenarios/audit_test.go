@@ -52,9 +52,9 @@ func TestAuditRanksLostFlowsThenLateOnesThenRepairs(t *testing.T) {
 	if len(order) != 7+8 || report.Planned != len(order) {
 		t.Fatalf("planned %d, made %q", report.Planned, order)
 	}
-	slices.Sort(order[:3])
+	slices.Sort(order[1:3])
 	slices.Sort(order[4:7])
-	if want := []string{"crash k", "crash p", "crash s", "cut p k", "crash a", "cut a p", "cut s a"}; !slices.Equal(order[:7], want) {
+	if want := []string{"crash p", "crash k", "crash s", "cut p k", "crash a", "cut a p", "cut s a"}; !slices.Equal(order[:7], want) {
 		t.Errorf("got %q, want %q first", order, want)
 	}
 	for fault, reason := range map[string]string{"crash s": "endpoint_down", "crash k": "endpoint_down", "crash p": "no_path"} {
@@ -75,6 +75,15 @@ func TestAuditRanksLostFlowsThenLateOnesThenRepairs(t *testing.T) {
 	}
 	if !slices.Equal(report.PinchPoints, []string{"p"}) || len(report.FewNeighbours) != 6 {
 		t.Errorf("got pinch points %q, and few neighbours %q", report.PinchPoints, report.FewNeighbours)
+	}
+}
+
+func TestAuditsLifetimeCountsABatteryThatIsFlatBeforeTheEnd(t *testing.T) {
+	c := twoRoads()
+	c.Energy.Ledger, c.Nodes[2].Battery = "full", 1.5
+	report, _ := audited(t, c, scenarios.AuditOptions{})
+	if report.Lifetime < 20 || report.Lifetime > 30 {
+		t.Errorf("1.5 J at 56 mW lasted %v s", report.Lifetime)
 	}
 }
 

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"regexp"
 	"slices"
+	"strings"
 
 	"meshmend/bus"
 	"meshmend/emulator"
@@ -39,7 +40,7 @@ type Exploration struct {
 	Violations []Finding `json:"violations"`
 	// Reached counts the repairs by method, and those that met a forward or a backward loop.
 	Reached map[string]int `json:"reached"`
-	// Branches counts how often the protocol took each of its rarer branches.
+	// Branches counts what else the protocol did, and as cause_NAME why repairs began.
 	Branches map[string]int `json:"branches"`
 	// Models counts the runs by radio model, by MAC and by ledger.
 	Models map[string]int `json:"models"`
@@ -51,7 +52,7 @@ type Exploration struct {
 	// Settled counts the runs whose faults stopped early enough for recovery to be judged.
 	Settled int `json:"settled"`
 	// FlowsUp counts the flows that were up at the end of those runs, and FlowsDown the others by
-	// reason: endpoint_down, no_path, controller_down or repair_failed.
+	// reason: endpoint_down, no_path, low_battery, controller_down or repair_failed.
 	FlowsUp   int            `json:"flows_up"`
 	FlowsDown map[string]int `json:"flows_down"`
 	// RepairFailed holds the seeds of the runs that left a flow down although a path existed.
@@ -67,6 +68,9 @@ type Finding struct {
 	Drill string `json:"drill,omitempty"`
 }
 
+// repairCases are the methods of repair and the two loop cases.
+var repairCases = []string{"direct", "replace", "aodv", "controller", "forward", "backward"}
+
 // Explore runs random fault schedules against the invariants, on all cores. If ctx ends first,
 // it returns what it has found and ctx.Err(). Any other error is bad input.
 func Explore(ctx context.Context, o ExploreOptions) (Exploration, error) {
@@ -76,8 +80,10 @@ func Explore(ctx context.Context, o ExploreOptions) (Exploration, error) {
 func exploreWith(ctx context.Context, engine explore.Engine, o ExploreOptions) (Exploration, error) {
 	e := Exploration{
 		Version: bus.FormatVersion, Seed: o.Seed, Violations: []Finding{}, RepairFailed: []uint64{},
-		Reached:  map[string]int{"direct": 0, "replace": 0, "aodv": 0, "controller": 0, "forward": 0, "backward": 0},
-		Branches: map[string]int{}, Models: map[string]int{}, FlowsDown: map[string]int{},
+		Reached: map[string]int{}, Branches: map[string]int{}, Models: map[string]int{}, FlowsDown: map[string]int{},
+	}
+	for _, name := range repairCases {
+		e.Reached[name] = 0
 	}
 	for _, reason := range outage.Reasons {
 		e.FlowsDown[string(reason)] = 0
@@ -142,14 +148,12 @@ func (e *Exploration) add(run *explore.Outcome) {
 	if len(s.Violations) > 0 {
 		e.Violations = append(e.Violations, Finding{Seed: c.Seed, Violation: s.Violations[0]})
 	}
-	for _, r := range s.Repairs {
-		e.Reached[r.Method]++
-		if r.Loop != "none" {
-			e.Reached[r.Loop]++
-		}
-	}
 	for branch, times := range run.Branches {
-		e.Branches[branch] += times
+		if name := strings.TrimSuffix(branch, "_loop"); slices.Contains(repairCases, name) {
+			e.Reached[name] += times
+		} else {
+			e.Branches[branch] += times
+		}
 	}
 	e.Faults += len(s.Faults)
 	e.Dropped += run.Dropped

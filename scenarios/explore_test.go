@@ -26,7 +26,7 @@ func TestExploreFindsNoViolationAndReachesEveryRepair(t *testing.T) {
 	if len(e.RepairFailed) > 0 {
 		t.Errorf("seeds %v left a flow down although a path existed", e.RepairFailed)
 	}
-	for _, name := range []string{"direct", "replace", "aodv", "controller", "forward", "backward"} {
+	for _, name := range repairCases {
 		if e.Reached[name] == 0 {
 			t.Errorf("no repair reached %s", name)
 		}

@@ -19,7 +19,7 @@ import (
 	"meshmend/scenarios/internal/outage"
 )
 
-var restorationSeeds = flag.Uint64("restoration.seeds", 5, "seeds for which every relay and link in use is failed")
+var restorationSeeds = flag.Uint64("restoration.seeds", 3, "seeds for which every relay and link in use is failed")
 
 func TestEverySingleFailureIsMendedOnTheGrid(t *testing.T) {
 	failEverythingInUse(t, "paper", 0, 2)

@@ -63,8 +63,8 @@ func printAudit(cmd *cobra.Command, r *scenarios.AuditReport, top int) {
 	printHeading(cmd, r.Scenario, r.Strategy, r.Seed, r.Plant, r.Model)
 	printNotes(cmd, r.Notes)
 	harmful := casesWhere(r.Cases, func(c *scenarios.AuditCase) bool { return !c.Harmless() })
-	if len(harmful) > 0 {
-		printf(cmd, "\n%s", caseTable(harmful, top))
+	if listed := slices.DeleteFunc(slices.Clone(harmful), obvious); len(listed) > 0 {
+		printf(cmd, "\n%s", caseTable(listed, top))
 	}
 	if together := casesWhere(r.Cases, func(c *scenarios.AuditCase) bool { return len(c.Together) > 0 }); len(together) > 0 {
 		printf(cmd, "\nPairs that lose a flow which survives either failure alone:\n%s", caseTable(together, top))
@@ -83,14 +83,38 @@ func printAudit(cmd *cobra.Command, r *scenarios.AuditReport, top int) {
 		made = fmt.Sprintf("only %s of %s", made, show.Count(r.Planned))
 	}
 	facts.Row("cases", fmt.Sprintf("%s, each struck at %s and judged at %s", made, show.Span(r.Strike), show.Span(r.Emulated)))
-	losing := len(casesWhere(r.Cases, func(c *scenarios.AuditCase) bool { return c.FlowsDown > 0 }))
-	facts.Row("lose a flow", show.Count(losing))
+	facts.Row("cut off a live flow", faultList(casesWhere(r.Cases, func(c *scenarios.AuditCase) bool { return c.CutOff > 0 })))
+	facts.Row("make a flow late", faultList(casesWhere(r.Cases, func(c *scenarios.AuditCase) bool { return c.FlowsLate > 0 })))
+	facts.Row("lose only own flows", faultList(casesWhere(r.Cases, obvious)))
 	facts.Row("do no harm", show.Count(len(r.Cases)-len(harmful)))
 	if r.Lifetime > 0 {
 		facts.Row("lifetime", show.Span(r.Lifetime)+" with no failure")
 	}
 	addWeakSpots(&facts, r.PinchPoints, r.FewNeighbours)
 	printf(cmd, "\n%s", &facts)
+}
+
+// obvious is true of the crash of a source or consumer that takes its own flows down and does
+// nothing else. Such cases would crowd out those that an operator cannot foresee.
+func obvious(c *scenarios.AuditCase) bool {
+	return c.FlowsDown > 0 && c.CutOff == 0 && c.FlowsLate == 0 && c.Repair == 0 && c.LifetimeLost == 0
+}
+
+// faultList counts cases, and names as many of the first as fit a short line.
+func faultList(cases []*scenarios.AuditCase) string {
+	const room = 48
+	if len(cases) == 0 {
+		return "none"
+	}
+	names := cases[0].Fault
+	for _, c := range cases[1:] {
+		if len(names)+len(c.Fault) > room {
+			names += ", ..."
+			break
+		}
+		names += ", " + c.Fault
+	}
+	return show.Count(len(cases)) + ": " + names
 }
 
 func brokeInvariant(c *scenarios.AuditCase) bool { return len(c.Violations) > 0 }

@@ -144,6 +144,16 @@ func printExploration(cmd *cobra.Command, e *scenarios.Exploration) {
 	t.Row("faults", fmt.Sprintf("%s fired, %s during a repair; %s could not fire", show.Count(e.Faults), show.Count(e.MidRepair), show.Count(e.Dropped)))
 	t.Row("repairs", counts(e.Reached, "direct", "replace", "aodv", "controller"))
 	t.Row("loop cases", counts(e.Reached, "forward", "backward"))
+	causes, others := map[string]int{}, map[string]int{}
+	for branch, times := range e.Branches {
+		if cause, ok := strings.CutPrefix(branch, "cause_"); ok {
+			causes[cause] = times
+		} else {
+			others[branch] = times
+		}
+	}
+	addCounts(&t, "causes", causes)
+	addCounts(&t, "branches", others)
 	t.Row("recovery", fmt.Sprintf("judged in %s, which ended with %s up", show.Plural(e.Settled, "run"), show.Plural(e.FlowsUp, "flow")))
 	for _, reason := range outageReasons {
 		text := fmt.Sprintf("%s: %s", show.Plural(e.FlowsDown[reason.name], "flow"), reason.text)
@@ -155,13 +165,6 @@ func printExploration(cmd *cobra.Command, e *scenarios.Exploration) {
 	t.Row("violations", show.Count(len(e.Violations)))
 	printf(cmd, "%s", &t)
 
-	if len(e.Branches) > 0 {
-		branches := show.NewTable(">TIMES", "BRANCH REACHED")
-		for _, name := range slices.Sorted(maps.Keys(e.Branches)) {
-			branches.Row(show.Count(e.Branches[name]), name)
-		}
-		printf(cmd, "\n%s", branches)
-	}
 	if len(e.Violations) > 0 {
 		table := show.NewTable(">SEED", "AT", "INVARIANT", "VIOLATION")
 		for _, v := range head(e.Violations) {
@@ -175,6 +178,7 @@ func printExploration(cmd *cobra.Command, e *scenarios.Exploration) {
 var outageReasons = []struct{ name, text string }{
 	{"endpoint_down", "endpoint down"},
 	{"no_path", "no path existed"},
+	{"low_battery", "batteries too low"},
 	{"controller_down", "controller down"},
 	{"repair_failed", "repair failed"},
 }
@@ -185,6 +189,14 @@ func counts(of map[string]int, names ...string) string {
 		parts[i] = name + " " + show.Count(of[name])
 	}
 	return strings.Join(parts, ", ")
+}
+
+// addCounts adds as many rows as it takes to keep them short.
+func addCounts(t *show.Table, title string, of map[string]int) {
+	for names := range slices.Chunk(slices.Sorted(maps.Keys(of)), 3) {
+		t.Row(title, counts(of, names...))
+		title = ""
+	}
 }
 
 func seedList(seeds []uint64) string {

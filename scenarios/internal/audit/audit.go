@@ -71,7 +71,7 @@ type Reading struct {
 	Repairs         []bus.Repair
 	ControllerCalls int
 	PiecesLost      int64
-	// Lifetime is the least time left to any live node, or zero if nothing drains one.
+	// Lifetime is when, counted from the start, the first battery ran or will run flat; zero if never.
 	Lifetime   bus.Seconds
 	Violations []bus.Violation
 }
@@ -106,10 +106,22 @@ func (b *Bench) Run(ctx context.Context, actions ...string) (Reading, error) {
 			r.Repairs = append(r.Repairs, repair)
 		}
 	}
+	r.Lifetime = firstDeath(&s)
+	return r, nil
+}
+
+func firstDeath(s *bus.State) bus.Seconds {
+	var deaths []bus.Seconds
 	for _, n := range s.Nodes {
-		if n.State == bus.Up && n.Lifetime > 0 && (r.Lifetime == 0 || n.Lifetime < r.Lifetime) {
-			r.Lifetime = n.Lifetime
+		switch {
+		case n.Why == "flat":
+			deaths = append(deaths, n.DownAt)
+		case n.State == bus.Up && n.Lifetime > 0:
+			deaths = append(deaths, s.Emulated+n.Lifetime)
 		}
 	}
-	return r, nil
+	if len(deaths) == 0 {
+		return 0
+	}
+	return slices.Min(deaths)
 }

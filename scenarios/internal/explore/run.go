@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 	"time"
 
@@ -84,14 +85,7 @@ func (run Engine) emulate(ctx context.Context, c emulator.Config, reached func(s
 
 // culprit returns the index of the line that err quotes, or -1.
 func culprit(lines []string, err error) int {
-	found := -1
-	for i, line := range lines {
-		// One line can be the beginning of another.
-		if strings.Contains(err.Error(), line) && (found < 0 || len(line) >= len(lines[found])) {
-			found = i
-		}
-	}
-	return found
+	return slices.IndexFunc(lines, func(line string) bool { return strings.Contains(err.Error(), strconv.Quote(line)) })
 }
 
 // lastChange is when a fault last fired or ended, or a battery last ran flat.

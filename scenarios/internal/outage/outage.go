@@ -12,6 +12,8 @@ const (
 	EndpointDown Reason = "endpoint_down"
 	// NoPath means that sound links do not join source and consumer to one live proxy.
 	NoPath Reason = "no_path"
+	// LowBattery means that every such path needs a node that is too nearly flat to take on a flow.
+	LowBattery Reason = "low_battery"
 	// ControllerDown means that there is a path, but the controller could not be asked for it.
 	ControllerDown Reason = "controller_down"
 	// RepairFailed means that there is a path and the strategy did not find it.
@@ -19,32 +21,47 @@ const (
 )
 
 // Reasons lists every Reason.
-var Reasons = []Reason{EndpointDown, NoPath, ControllerDown, RepairFailed}
+var Reasons = []Reason{EndpointDown, NoPath, LowBattery, ControllerDown, RepairFailed}
 
-// soundDelivery is the least share of frames that a sound link delivers each way, faults included.
-const soundDelivery = 0.8
+// These are the terms of the recovery invariant, judged here again from the public state alone.
+const (
+	// A sound link delivers at least soundDelivery of the frames each way, faults included,
+	// and faults slow it by no more than soundSlowMS.
+	soundDelivery = 0.8
+	soundSlowMS   = 100
+	// fitCycles is how long a node must be able to last.
+	fitCycles = 120
+)
 
 // Why returns the reason for which f, a flow of s that is not up, is down.
 func Why(s *bus.State, f bus.Flow) Reason {
-	live := map[string]bool{}
+	live, fit := map[string]bool{}, map[string]bool{}
 	for _, n := range s.Nodes {
 		live[n.ID] = n.State == bus.Up
+		fit[n.ID] = live[n.ID] && charged(&n, &s.Model)
 	}
 	switch {
 	case !live[f.Source] || !live[f.Consumer]:
 		return EndpointDown
 	case !joined(s, f, live):
 		return NoPath
+	case !fit[f.Source] || !joined(s, f, fit):
+		return LowBattery
 	case s.Controller == bus.Down:
 		return ControllerDown
 	}
 	return RepairFailed
 }
 
+// charged reports whether a node can pay for a few exchanges with the controller, and last.
+func charged(n *bus.Node, m *bus.Model) bool {
+	return n.BatteryJ > 2*m.ReserveJ+3*m.UplinkJ && (n.Lifetime == 0 || n.Lifetime > fitCycles*m.Cycle)
+}
+
 func joined(s *bus.State, f bus.Flow, live map[string]bool) bool {
 	neighbours := map[string][]string{}
 	for _, l := range s.Links {
-		if live[l.A] && live[l.B] && l.PDR*(1-l.Loss) >= soundDelivery {
+		if live[l.A] && live[l.B] && l.PDR*(1-l.Loss) >= soundDelivery && l.SlowMS <= soundSlowMS {
 			neighbours[l.A] = append(neighbours[l.A], l.B)
 			neighbours[l.B] = append(neighbours[l.B], l.A)
 		}

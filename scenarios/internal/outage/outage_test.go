@@ -15,6 +15,9 @@ func TestWhy(t *testing.T) {
 		"nothing amiss":   {func(*bus.State) {}, RepairFailed},
 		"slightly lossy":  {func(s *bus.State) { s.Links[1].Loss = 0.2 }, RepairFailed},
 		"just unsound":    {func(s *bus.State) { s.Links[1].PDR, s.Links[1].Loss = 0.9, 0.15 }, NoPath},
+		"link slowed":     {func(s *bus.State) { s.Links[1].SlowMS = 250 }, NoPath},
+		"relay near flat": {func(s *bus.State) { s.Nodes[relay].BatteryJ = 0.2 }, LowBattery},
+		"relay dying":     {func(s *bus.State) { s.Nodes[relay].Lifetime = 60 }, LowBattery},
 		"no controller":   {func(s *bus.State) { s.Controller = bus.Down }, ControllerDown},
 		"source down":     {func(s *bus.State) { s.Nodes[source].State = bus.Down }, EndpointDown},
 		"only relay down": {func(s *bus.State) { s.Nodes[relay].State = bus.Down }, NoPath},
@@ -29,6 +32,10 @@ func TestWhy(t *testing.T) {
 			},
 			Links:  []bus.Link{{A: "s", B: "r", PDR: 1}, {A: "p", B: "r", PDR: 1}, {A: "r", B: "k", PDR: 1}},
 			Totals: bus.Totals{Controller: bus.Up},
+			Model:  bus.Model{Cycle: 1, UplinkJ: 0.07, ReserveJ: 0.005},
+		}
+		for i := range s.Nodes {
+			s.Nodes[i].BatteryJ = 1
 		}
 		c.spoil(&s)
 		if got := Why(&s, bus.Flow{Source: "s", Consumer: "k"}); got != c.want {

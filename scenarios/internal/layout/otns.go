@@ -11,6 +11,7 @@ import (
 	"github.com/goccy/go-yaml/ast"
 	"github.com/goccy/go-yaml/parser"
 
+	"meshmend/emulator"
 	"meshmend/scenarios/internal/text"
 )
 
@@ -34,6 +35,9 @@ type otns struct {
 }
 
 func (r *reader) readOTNS(s string) error {
+	if err := text.CheckLengths(r.name, s, map[string]int{"nodes": emulator.MaxNodes}); err != nil {
+		return err
+	}
 	if err := text.CheckYAML(r.name, s); err != nil {
 		return err
 	}

@@ -8,6 +8,7 @@ import (
 	"github.com/goccy/go-yaml/parser"
 	"github.com/goccy/go-yaml/token"
 
+	"meshmend/emulator"
 	"meshmend/scenarios/internal/text"
 )
 
@@ -46,6 +47,13 @@ func (v *value) String() string {
 
 // parseYAML returns a file's one document, or nil if it is empty.
 func parseYAML(name, source string) (*value, error) {
+	lists := map[string]int{
+		"nodes": emulator.MaxNodes, "proxies": emulator.MaxNodes, "links": emulator.MaxLinks, "flows": emulator.MaxFlows,
+		"faults": mostLines, "expect": mostLines,
+	}
+	if err := text.CheckLengths(name, source, lists); err != nil {
+		return nil, err
+	}
 	if err := text.CheckYAML(name, source); err != nil {
 		return nil, err
 	}

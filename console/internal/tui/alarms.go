@@ -27,8 +27,9 @@ func (m *model) alarmKeys() []scene.Binding {
 	if m.scene.Focus == scene.Alarms {
 		shelve = m.hinted(shelve, "shelve", 3)
 	}
+	waiting := slices.ContainsFunc(m.scene.Alarms, func(a bus.Alarm) bool { return scene.NeedsAcknowledging(&a) })
 	return []scene.Binding{
-		m.hinted(scene.Key("a", "acknowledge the alarm marked ▸", m.acknowledge), "ack", 1),
+		m.hinted(scene.Key("a", "acknowledge the alarm marked ▸", m.acknowledge), "ack", urgently(waiting)),
 		scene.Key("A", "acknowledge every alarm", m.acknowledgeAll),
 		shelve,
 	}
@@ -45,6 +46,14 @@ func (m *model) alarmRow() (row []bus.Alarm) {
 		}
 	}
 	return row
+}
+
+// urgently returns the rank of a hint that matters only while its key has something to do.
+func urgently(needed bool) int {
+	if needed {
+		return 1
+	}
+	return 6
 }
 
 func (m *model) acknowledge() {

@@ -52,7 +52,7 @@ var triggers = []string{"at", "every", "when"}
 // commands returns what the prompt takes of this feed.
 func (m *model) commands() []command {
 	all := []command{
-		{"node", []string{"ID"}, "select a node", func(id string) error { return m.find(scene.Subject{Node: id}, "node") }},
+		{"node", []string{"ID"}, "select a node", func(id string) error { return m.find(scene.Subject{Node: m.scene.Full(id)}, "node") }},
 		{"flow", []string{"FLOW"}, "select a flow", func(name string) error { return m.find(scene.Subject{Flow: name}, "flow") }},
 		{"speed", []string{"max", "SPEED"}, "a number, or max", m.setSpeed},
 		{"theme", []string{"dark", "light"}, "or dark", m.setTheme},
@@ -93,7 +93,7 @@ func (m *model) execute(line string) {
 	}
 	c, known := m.command(name)
 	if !known || c.run == nil {
-		m.offer([]choice{{line: line}})
+		m.offer([]choice{{line: m.inFull(line)}})
 		return
 	}
 	argument = strings.TrimSpace(argument)

@@ -29,6 +29,24 @@ func split(line string) (done []string, typing string) {
 	return done, ""
 }
 
+// inFull returns a fault line with the ids that were typed as the screen shortens them made whole.
+func (m *model) inFull(line string) string {
+	words := wordPattern().FindAllString(line, -1)
+	for i := 1; i < len(words); i++ {
+		if slices.Contains([]string{"at", "every", "for", "to", "by", "loss", "around", "radius", "undo"}, words[i-1]) {
+			continue // a figure, which may look like a short id
+		}
+		ids := strings.Split(words[i], ",")
+		for j, id := range ids {
+			if full := m.scene.Full(id); full != id {
+				ids[j] = emulator.QuoteName(full)
+			}
+		}
+		words[i] = strings.Join(ids, ",")
+	}
+	return strings.Join(words, " ")
+}
+
 // afterTrigger returns the words that follow a fault's trigger, and whether they are past it.
 func afterTrigger(words []string) (rest []string, past bool) {
 	if len(words) == 0 || !slices.Contains(triggers, words[0]) {

@@ -24,6 +24,8 @@ func (m *model) faultKeys() []scene.Binding {
 			}
 		}), hint, rank)
 	}
+	broken := slices.ContainsFunc(m.scene.Faults, func(f bus.Fault) bool { return f.Active }) ||
+		slices.ContainsFunc(m.scene.Nodes, func(n bus.Node) bool { return n.State == bus.Down })
 	undo := "restore"
 	if m.scene.Focus == scene.Faults {
 		undo = "undo"
@@ -40,10 +42,10 @@ func (m *model) faultKeys() []scene.Binding {
 			}
 			return append(node, links...)
 		}),
-		fault("d", "drain its battery", "drain", 4, func(s scene.Subject) []choice {
+		fault("d", "drain its battery", "drain", 3, func(s scene.Subject) []choice {
 			return onNode(s, "drain %s", "drain %s to 5%%", "drain %s to 20%%")
 		}),
-		m.hinted(scene.Key("r", "restore it: undo its fault", m.restore), undo, 1),
+		m.hinted(scene.Key("r", "restore it: undo its fault", m.restore), undo, urgently(broken)),
 	}
 }
 

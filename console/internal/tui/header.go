@@ -17,12 +17,12 @@ import (
 // drawHeader answers, in one row, whether data is flowing and whether anything needs the operator.
 func (m *model) drawHeader(c canvas.Canvas) {
 	s := m.scene
-	items := []item{{canvas.Styled(theme.Accent|theme.Bold, "meshmend"), 7}}
+	items := []item{{canvas.Styled(theme.Accent|theme.Bold, "meshmend"), 8}}
 	if len(s.Nodes) > 0 {
 		clock := show.Clock(math.Floor(float64(s.Position())))
 		items = append(items,
 			item{canvas.Styled(theme.Bold, s.Scenario), 6},
-			item{canvas.Styled(theme.Muted, s.Strategy), 8},
+			item{canvas.Styled(theme.Muted, s.Strategy), 7},
 			item{append(canvas.Styled(theme.Plain, strings.TrimSuffix(clock, ".000")+" "), m.pace()...), 1},
 			item{count(s.Nodes, "nodes", func(n *bus.Node) bool { return n.State == bus.Up }), 3},
 			item{count(s.Flows, "flows", func(f *bus.Flow) bool { return f.State == bus.Up }), 2},
@@ -75,12 +75,16 @@ func count[T any](all []T, noun string, up func(*T) bool) canvas.Line {
 	return canvas.Styled(style, fmt.Sprintf("%d/%d", n, len(all))).Add(theme.Muted, " "+noun)
 }
 
+// alarmCount counts as the list of alarms does, one for each cause.
 func (m *model) alarmCount() canvas.Line {
 	waiting, standing, ink := 0, 0, theme.Plain
-	for i := range m.scene.Alarms {
-		if a := &m.scene.Alarms[i]; scene.NeedsAcknowledging(a) {
+	for _, incident := range m.scene.Incidents() {
+		switch a := incident.Worst; {
+		case a.State == "returned":
+			waiting++
+		case scene.NeedsAcknowledging(a):
 			waiting, ink = waiting+1, max(ink, scene.PriorityInk(a))
-		} else if a.Active {
+		default:
 			standing++
 		}
 	}

@@ -49,7 +49,7 @@ func (m *model) screenKeys() []scene.Binding {
 	}
 	back := scene.Key("esc", "end the filter, or go back to the map", m.back)
 	if s.Focus != scene.Map || m.full {
-		back = back.Hinted("back", 4)
+		back = back.Hinted("back", 2)
 	}
 	quit := "quit; the plant runs on"
 	if m.options.Owner {
@@ -59,7 +59,7 @@ func (m *model) screenKeys() []scene.Binding {
 	}
 	return []scene.Binding{
 		why,
-		scene.Bind("tab shift+tab", "next, previous panel", cycle, "tab", "shift+tab").Hinted("panel", 3),
+		scene.Bind("tab shift+tab", "next, previous panel", cycle, "tab", "shift+tab").Hinted("panel", 6),
 		scene.Bind("1-9", "go to that panel", func(key string) { s.Go(scene.Place(key[0] - '1')) },
 			"1", "2", "3", "4", "5", "6", "7", "8", "9"),
 		scene.Key("f", "give the panel the full screen, or not", func() { m.full = !m.full }).Hinted("full", 8),

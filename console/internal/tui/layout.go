@@ -76,16 +76,22 @@ func (m *model) slots() []slot {
 			{lists, places(scene.Flows, scene.Log)}, {pages, places(scene.Story, scene.Detail)},
 		}
 	}
-	alarms, detail := splitRows(beside, beside.Dy()/2)
+	alarms, detail := splitRows(beside, beside.Dy()*45/100)
 	if focus == scene.Alarms {
 		alarms, detail = splitRows(beside, beside.Dy()*3/4)
 	}
 	lists, story := splitColumns(bottom, w-max(side, min(w*43/100, 56)))
 	slots := []slot{one(plant, scene.Map), one(alarms, scene.Alarms), one(detail, scene.Detail), one(story, scene.Story)}
-	if w < 160 {
+	var log image.Rectangle
+	switch flows := max(len(m.scene.Flows), 3) + 3; {
+	case w >= 160:
+		lists, log = splitColumns(lists, lists.Dx()*54/100)
+	case lists.Dy()-flows >= 4 && focus != scene.Log && m.scene.Front(places(scene.Flows, scene.Faults)) == scene.Flows:
+		// The log takes the rows that a few flows leave empty.
+		lists, log = splitRows(lists, flows)
+	default:
 		return append(slots, slot{lists, places(scene.Flows, scene.Log)})
 	}
-	lists, log := splitColumns(lists, lists.Dx()*54/100)
 	return append(slots, slot{lists, places(scene.Flows, scene.Faults)}, one(log, scene.Log))
 }
 

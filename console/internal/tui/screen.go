@@ -104,25 +104,26 @@ type item struct {
 	rank int
 }
 
-// drawItems draws, in their order, the items of the lowest ranks that fit.
+// drawItems draws, in their order, the items of the lowest ranks that fit, and always one.
 func drawItems(c canvas.Canvas, items []item, gap int) {
-	width := -gap
-	for _, it := range items {
-		width += it.Width() + gap
+	byRank := make([]*item, len(items))
+	for i := range items {
+		byRank[i] = &items[i]
 	}
-	for len(items) > 1 && width > c.W {
-		last := 0
-		for i, it := range items {
-			if it.rank >= items[last].rank {
-				last = i
-			}
+	slices.SortStableFunc(byRank, func(a, b *item) int { return a.rank - b.rank })
+	room := c.W + gap
+	for i, it := range byRank {
+		if needs := it.Width() + gap; needs <= room || i == 0 {
+			room -= needs
+		} else {
+			it.Line = nil
 		}
-		width -= items[last].Width() + gap
-		items = slices.Delete(items, last, last+1)
 	}
 	x := 0
 	for _, it := range items {
-		x = c.Print(x, 0, it.Line) + gap
+		if it.Line != nil {
+			x = c.Print(x, 0, it.Line) + gap
+		}
 	}
 }
 

@@ -162,7 +162,7 @@ func Wrap(line Line, width, indent int) []Line {
 	return rows
 }
 
-var units = []string{"ms", "s", "min", "h", "d", "J", "mJ", "uJ", "µJ"}
+var units = []string{"ms", "s", "min", "h", "d", "J", "mJ", "uJ", "µJ", "more", "message", "messages"}
 
 // words splits text after each space, except one between a figure and its unit.
 func words(text string) (all []string) {

@@ -81,5 +81,13 @@ func (m *Mesh) Brief(text string) string {
 	if m.prefix == "" {
 		return text
 	}
-	return strings.ReplaceAll(text, m.prefix, "…")
+	return strings.ReplaceAll(text, m.prefix, "")
+}
+
+// Full returns the id that a word is short for, or else the word.
+func (m *Mesh) Full(word string) string {
+	if _, ok := m.nodes[m.prefix+word]; ok {
+		return m.prefix + word
+	}
+	return word
 }

@@ -192,12 +192,15 @@ func (p *Picture) LatestRepair(flow string) *bus.Repair {
 	return nil
 }
 
-// FirstToDie returns the live node with the least time left, or nil if nothing drains any.
-func (p *Picture) FirstToDie() *bus.Node {
-	var first *bus.Node
+// FirstToDie returns up to count of the live nodes that something drains, by rising time left.
+func (p *Picture) FirstToDie(count int) (first []int) {
 	for i := range p.Nodes {
-		if n := &p.Nodes[i]; n.State == bus.Up && n.Lifetime > 0 && (first == nil || n.Lifetime < first.Lifetime) {
-			first = n
+		if n := &p.Nodes[i]; n.State == bus.Up && n.Lifetime > 0 {
+			at := len(first)
+			for at > 0 && n.Lifetime < p.Nodes[first[at-1]].Lifetime {
+				at--
+			}
+			first = slices.Insert(first, at, i)[:min(len(first)+1, count)]
 		}
 	}
 	return first

@@ -1,7 +1,6 @@
 package panel
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -14,10 +13,9 @@ import (
 
 // alarmRow is an alarm, and where it stands among those that share its cause.
 type alarmRow struct {
-	*bus.Alarm
-	// consequences are folded under it, unless it is open.
-	consequences []*bus.Alarm
-	open, inner  bool
+	scene.Incident
+	// open shows its consequences, each as an inner row.
+	open, inner bool
 }
 
 type alarms struct {
@@ -77,47 +75,16 @@ func (p *alarms) Bindings() []scene.Binding {
 	)
 }
 
-// urgency is least for the alarm that most needs the operator.
-func urgency(a *bus.Alarm) int {
-	state := slices.Index([]string{"unacknowledged", "returned", "acknowledged", "shelved"}, a.State)
-	return 10*state + slices.Index([]string{"high", "medium", "low"}, a.Priority)
-}
-
 // folded gives each cause one row. A filter searches consequences too, so it unfolds them all.
-func (p *alarms) folded() []alarmRow {
-	listed := make(map[int]*bus.Alarm)
-	for i := range p.s.Alarms {
-		if a := &p.s.Alarms[i]; a.State != "cleared" {
-			listed[a.ID] = a
+func (p *alarms) folded() (rows []alarmRow) {
+	for _, incident := range p.s.Incidents() {
+		if incident.ID != p.opened && p.filter == "" {
+			rows = append(rows, alarmRow{Incident: incident})
+			continue
 		}
-	}
-	under := make(map[*bus.Alarm][]*bus.Alarm)
-	for i := range p.s.Alarms {
-		a := &p.s.Alarms[i]
-		root := listed[a.ID]
-		// The bound guards against a recording in which causes run in a circle.
-		for hops := 0; root != nil && listed[root.Cause] != nil && hops < 8; hops++ {
-			root = listed[root.Cause]
-		}
-		if root != nil {
-			under[root] = append(under[root], a)
-		}
-	}
-	var roots []alarmRow
-	worst := make(map[int]int)
-	for root, group := range under {
-		worst[root.ID] = urgency(slices.MinFunc(group, func(a, b *bus.Alarm) int { return urgency(a) - urgency(b) }))
-		group = slices.DeleteFunc(group, func(a *bus.Alarm) bool { return a == root })
-		roots = append(roots, alarmRow{Alarm: root, consequences: group, open: root.ID == p.opened || p.filter != ""})
-	}
-	slices.SortFunc(roots, func(a, b alarmRow) int { return cmp.Or(worst[a.ID]-worst[b.ID], b.ID-a.ID) })
-	var rows []alarmRow
-	for _, root := range roots {
-		rows = append(rows, root)
-		for _, a := range root.consequences {
-			if root.open {
-				rows = append(rows, alarmRow{Alarm: a, inner: true})
-			}
+		rows = append(rows, alarmRow{Incident: scene.Incident{Alarm: incident.Alarm, Worst: incident.Alarm}, open: true})
+		for _, a := range incident.Consequences {
+			rows = append(rows, alarmRow{Incident: scene.Incident{Alarm: a, Worst: a}, inner: true})
 		}
 	}
 	return rows
@@ -126,11 +93,11 @@ func (p *alarms) folded() []alarmRow {
 func (p *alarms) columnsNow(width int) []column[alarmRow] {
 	if width < 42 {
 		return []column[alarmRow]{{width: 1, grow: unbounded, wraps: true, indent: 2, cell: func(a alarmRow, width int) canvas.Line {
-			return append(alarmBadge(a.Alarm).Add(theme.Plain, " "), p.describe(a, width)...)
+			return append(alarmBadge(a.Worst).Add(theme.Plain, " "), p.describe(a, width)...)
 		}}}
 	}
 	return []column[alarmRow]{
-		{width: 6, cell: func(a alarmRow, _ int) canvas.Line { return alarmBadge(a.Alarm) }},
+		{width: 6, cell: func(a alarmRow, _ int) canvas.Line { return alarmBadge(a.Worst) }},
 		{width: len(scene.Clock(p.s.Now)), rank: 1, right: true, cell: func(a alarmRow, _ int) canvas.Line { return muted(scene.Clock(a.Raised)) }},
 		{width: 24, grow: unbounded, wraps: true, cell: p.describe},
 	}
@@ -178,14 +145,18 @@ func (p *alarms) describe(a alarmRow, _ int) canvas.Line {
 	if len(notes) > 0 {
 		line = line.Add(theme.Muted, " ("+strings.Join(notes, ", ")+")")
 	}
-	if len(a.consequences) > 0 && !a.open {
-		worst := slices.MinFunc(a.consequences, func(a, b *bus.Alarm) int { return urgency(a) - urgency(b) })
-		line = line.Add(alarmBadge(worst)[0].Style, fmt.Sprintf(" +%d more", len(a.consequences)))
+	// A consequence that outranks its cause is not to be hidden by it.
+	hidden := len(a.Consequences)
+	if a.Worst != a.Alarm {
+		line, hidden = line.Add(theme.Plain, "; "+p.s.Brief(a.Worst.Text)), hidden-1
+	}
+	if hidden > 0 {
+		line = line.Add(theme.Muted, fmt.Sprintf(" +%d more", hidden))
 	}
 	return line
 }
 
-// Draw ends the list with the node that will die first, which is the next alarm to come.
+// Draw ends the list with the nodes that will die first, which are the next alarms to come.
 func (p *alarms) Draw(c canvas.Canvas) {
 	// With the focus here, the cursor holds on to its alarm; otherwise it is on the most urgent.
 	if p.s.Focus != scene.Alarms {
@@ -193,9 +164,17 @@ func (p *alarms) Draw(c canvas.Canvas) {
 	} else if a, ok := p.selected(); ok {
 		p.id = a.ID
 	}
-	if n := p.s.FirstToDie(); n != nil && c.H >= 4 {
-		c.Print(1, c.H-1, muted("Next flat: ").Add(theme.Plain, p.s.Short(n.ID)).Add(theme.Muted, " in ").Add(theme.Plain, scene.Left(n)))
-		c = c.Rows(0, c.H-1)
+	dying := p.s.FirstToDie(3)
+	if len(dying) == 0 || c.H < 4 {
+		p.table.Draw(c)
+		return
 	}
-	p.table.Draw(c)
+	p.table.Draw(c.Rows(0, c.H-1))
+	dying = dying[:min(len(dying), max(c.H-len(p.drawn)-3, 1))]
+	inks, caption := p.s.BatteryInks(), "Next flat: "
+	for y, i := range dying {
+		n := &p.s.Nodes[i]
+		c.Print(1, c.H-len(dying)+y, muted(caption).Add(inks[i], p.s.Short(n.ID)).Add(theme.Muted, " in ").Add(inks[i], scene.Left(n)))
+		caption = "     then  "
+	}
 }

@@ -2,7 +2,6 @@ package panel
 
 import (
 	"fmt"
-	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -67,7 +66,7 @@ func (p *detail) Draw(c canvas.Canvas) {
 
 func (p *detail) node(i int) {
 	s, n := p.s, &p.s.Nodes[i]
-	ink := s.NodeInks()[i]
+	ink := s.BatteryInks()[i]
 	headline := append(canvas.Styled(theme.Bold, n.ID+" "), nodeState(n)...)
 	if n.State == bus.Down {
 		headline = headline.Add(theme.Muted, " at "+scene.Clock(n.DownAt))
@@ -79,10 +78,11 @@ func (p *detail) node(i int) {
 		headline = headline.Add(theme.Muted, " · pid "+strconv.Itoa(pid))
 	}
 	p.write(headline, 0)
+	p.alarms(func(a *bus.Alarm) bool { return a.Kind != "node_down" && (a.Node == n.ID || a.Peer == n.ID) })
 	amount := " " + show.Energy(n.BatteryJ)
 	p.field("battery", battery(n, ink, min(p.room()-len(amount), 25)).Add(theme.Muted, amount))
 	left := canvas.Styled(ink, scene.Left(n))
-	if s.FirstToDie() == n {
+	if slices.Contains(s.FirstToDie(1), i) {
 		left = left.Add(theme.Muted, ", the first to die")
 	}
 	p.field("left", left)
@@ -97,6 +97,15 @@ func (p *detail) node(i int) {
 	}
 }
 
+// alarms lists those that stand and are about the subject.
+func (p *detail) alarms(about func(*bus.Alarm) bool) {
+	for i := range p.s.Alarms {
+		if a := &p.s.Alarms[i]; scene.Stands(a) && about(a) {
+			p.field("alarm", canvas.Styled(scene.PriorityInk(a), p.s.Brief(a.Text)))
+		}
+	}
+}
+
 // chargeTrend spreads the samples over the height of a cell, since a battery moves little in a
 // minute. So that the picture does not mislead, it says how much the change is.
 func chargeTrend(trend *feed.Trend, width int) canvas.Line {
@@ -106,19 +115,14 @@ func chargeTrend(trend *feed.Trend, width int) canvas.Line {
 		return muted("-")
 	}
 	low, high := slices.Min(values), slices.Max(values)
+	if high-low < 1e-3 {
+		return canvas.Styled(theme.Faint, strings.Repeat("─", len(values))).Add(theme.Muted, " steady")
+	}
 	var bars strings.Builder
 	for _, v := range values {
-		if high-low < 1e-3 {
-			bars.WriteRune(canvas.Bar(v * 0.8))
-		} else {
-			bars.WriteRune(canvas.Bar((v - low) / (high - low)))
-		}
+		bars.WriteRune(canvas.Bar(0.8 * (v - low) / (high - low)))
 	}
-	change := " steady"
-	if by := 100 * (values[len(values)-1] - values[0]); math.Abs(by) >= 0.1 {
-		change = fmt.Sprintf(" %+.1f%%", by)
-	}
-	return canvas.Styled(theme.Faint, bars.String()).Add(theme.Muted, change)
+	return canvas.Styled(theme.Faint, bars.String()).Add(theme.Muted, fmt.Sprintf(" %+.1f%%", 100*(values[len(values)-1]-values[0])))
 }
 
 func causes(e bus.Energy) string {
@@ -192,6 +196,7 @@ func (p *detail) flow(i int) {
 	s, f := p.s, &p.s.Flows[i]
 	p.write(append(canvas.Styled(theme.Bold, f.Name+" "), flowState(s, f)...).
 		Add(theme.Muted, " · "+show.Plural(f.Rate, "piece")+" a cycle"), 0)
+	p.alarms(func(a *bus.Alarm) bool { return a.Flow == f.Name })
 	p.field("push", p.leg(f.Push, f.Proxy))
 	p.field("pull", p.leg(f.Pull, f.Proxy))
 	p.field("latency", slices.Concat(muted("p50 "), latency(s, f.Latency.P50), muted(", p99 "), latency(s, f.Latency.P99),

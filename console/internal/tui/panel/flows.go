@@ -19,7 +19,7 @@ func Flows(s *scene.Scene) scene.Panel {
 	p := &flows{}
 	p.table = table[int, string]{
 		s: s, place: scene.Flows, columns: p.columnsNow, empty: "This plant has no flows.",
-		all: func() []int { return indices(len(s.Flows)) },
+		all: p.troubledFirst,
 		text: func(i int) string {
 			f := &s.Flows[i]
 			return strings.Join(append([]string{f.Name, f.State, f.Source, f.Consumer}, f.Path...), " ")
@@ -32,6 +32,20 @@ func Flows(s *scene.Scene) scene.Panel {
 }
 
 func (p *flows) Title() string { return "Flows" }
+
+// troubledFirst goes by the alarms, whose delays keep the rows still through an ordinary repair.
+func (p *flows) troubledFirst() []int {
+	trouble := make([]theme.Style, len(p.s.Flows))
+	for i := range p.s.Alarms {
+		a := &p.s.Alarms[i]
+		if flow, ok := p.s.FlowIndex(a.Flow); ok && scene.Stands(a) {
+			trouble[flow] = max(trouble[flow], scene.PriorityInk(a))
+		}
+	}
+	rows := indices(len(trouble))
+	slices.SortStableFunc(rows, func(a, b int) int { return int(trouble[b]) - int(trouble[a]) })
+	return rows
+}
 
 func (p *flows) Subject() scene.Subject {
 	if i, ok := p.selected(); ok {
@@ -51,16 +65,22 @@ func (p *flows) columnsNow(int) []column[int] {
 	route := func(i int) string {
 		return s.Route([]string{s.Flows[i].Source, s.Flows[i].Proxy, s.Flows[i].Consumer}, " ▸ ")
 	}
+	traced, _ := s.Traced()
 	return []column[int]{
-		{title: "FLOW", width: min(name, 10), grow: name, cell: func(i, _ int) canvas.Line { return plain(s.Flows[i].Name) }},
+		{title: "FLOW", width: min(name, 10), grow: name, cell: func(i, _ int) canvas.Line {
+			if &s.Flows[i] == traced {
+				return canvas.Styled(theme.Accent|theme.Bold, traced.Name)
+			}
+			return plain(s.Flows[i].Name)
+		}},
 		{title: "ROUTE", width: widest(len(s.Flows), 36, route) + 1, rank: 4, cell: func(i, _ int) canvas.Line { return muted(route(i)) }},
 		{title: "STATE", width: 9, cell: func(i, _ int) canvas.Line { return flowState(s, &s.Flows[i]) }},
 		{title: "DELIV", width: 6, rank: 1, right: true, cell: func(i, _ int) canvas.Line { return delivery(s.Flows[i].Pieces) }},
-		{title: "LOST", width: 6, rank: 5, right: true, cell: func(i, _ int) canvas.Line { return muted(show.Count(s.Flows[i].Lost)) }},
+		{title: "LOST", width: 4, grow: 7, rank: 5, right: true, cell: func(i, _ int) canvas.Line { return muted(show.Count(s.Flows[i].Lost)) }},
 		{title: "p99", width: 7, rank: 2, right: true, cell: func(i, _ int) canvas.Line {
 			return latency(s, s.Flows[i].Latency.P99)
 		}},
-		{title: "TREND", width: 5, grow: 60, rank: 3, cell: func(i, width int) canvas.Line { return latencyTrend(s, i, width) }},
+		{title: "TREND", width: 6, grow: 60, rank: 3, cell: func(i, width int) canvas.Line { return latencyTrend(s, i, width) }},
 	}
 }
 
@@ -105,7 +125,7 @@ func latency(s *scene.Scene, ms float64) canvas.Line {
 	return plain(text)
 }
 
-// latencyTrend draws each sample's worst latency. Only one past Lmax fills its cell, and a sample
+// latencyTrend draws each sample's worst latency. Only one past Lmax is at full height, and a sample
 // with no reply is a dot.
 func latencyTrend(s *scene.Scene, flow, width int) canvas.Line {
 	var line canvas.Line
@@ -114,9 +134,9 @@ func latencyTrend(s *scene.Scene, flow, width int) canvas.Line {
 		case ms == 0:
 			line = line.Add(theme.Faint, "·")
 		case ms > s.Model.LmaxMS:
-			line = line.Add(theme.Warning, "█")
+			line = line.Add(theme.Warning, "▇")
 		default:
-			line = line.Add(theme.Faint, string(canvas.Bar(ms/s.Model.LmaxMS*0.8)))
+			line = line.Add(theme.Faint, string(canvas.Bar(ms/s.Model.LmaxMS*0.7)))
 		}
 	}
 	return line

@@ -90,13 +90,13 @@ func (p *nodes) sorted() []int {
 }
 
 func (p *nodes) columnsNow(int) []column[int] {
-	s, inks := p.s, p.s.NodeInks()
+	s, inks, charges := p.s, p.s.NodeInks(), p.s.BatteryInks()
 	name := widest(len(s.Nodes), 24, func(i int) string { return s.Short(s.Nodes[i].ID) }) + 1
 	columns := []column[int]{
 		{title: "NODE", width: min(name, 10), grow: name, cell: func(i, _ int) canvas.Line { return nodeName(s, &s.Nodes[i], inks[i]) }},
 		{title: "STATE", width: 7, grow: 12, rank: 2, cell: func(i, _ int) canvas.Line { return nodeState(&s.Nodes[i]) }},
-		{title: "BATTERY", width: 7, grow: 16, rank: 1, cell: func(i, width int) canvas.Line { return battery(&s.Nodes[i], inks[i], width) }},
-		{title: "LEFT", width: 6, right: true, cell: func(i, _ int) canvas.Line { return canvas.Styled(inks[i], scene.Left(&s.Nodes[i])) }},
+		{title: "BATTERY", width: 7, grow: 16, rank: 1, cell: func(i, width int) canvas.Line { return battery(&s.Nodes[i], charges[i], width) }},
+		{title: "LEFT", width: 6, right: true, cell: func(i, _ int) canvas.Line { return canvas.Styled(charges[i], scene.Left(&s.Nodes[i])) }},
 		{title: "LOAD", width: 5, rank: 3, right: true, cell: func(i, _ int) canvas.Line { return muted(scene.Rate(s.NodeTrends[i].Load)) }},
 		{title: "SPENT", width: 8, rank: 4, right: true, cell: func(i, _ int) canvas.Line { return muted(show.Energy(s.Nodes[i].SpentJ)) }},
 		{title: "ROUTES", width: 7, rank: 5, right: true, cell: func(i, _ int) canvas.Line { return muted(strconv.Itoa(s.Nodes[i].Routes)) }},

@@ -26,10 +26,11 @@ func Story(s *scene.Scene) scene.Panel { return &story{s: s} }
 func (p *story) Title() string { return "Story" }
 
 func (p *story) Note() canvas.Line {
-	if r := p.s.RepairNumbered(p.s.Repair); r != nil {
-		return muted(fmt.Sprintf("repair %d: %s", r.ID, r.Flow))
+	r := p.s.RepairNumbered(p.s.Repair)
+	if r == nil {
+		return nil
 	}
-	return nil
+	return plain(r.Flow).Add(theme.Muted, fmt.Sprintf(", %d of %d", r.ID, p.s.History()[0].ID))
 }
 
 func (p *story) Subject() scene.Subject { return scene.Subject{Node: p.s.Node, Peer: p.s.Peer} }
@@ -75,26 +76,51 @@ func (p *story) Draw(c canvas.Canvas) {
 // Where it is too long to see whole, the choice and its reason go into the summary as well.
 func (p *story) tell(r *bus.Repair, tooLong bool) (keep int) {
 	p.headline(r)
-	for _, step := range slices.Backward(r.Steps) {
-		if tooLong && step.Kind == "choose" {
-			p.write(muted("why ").Add(theme.Bold, p.s.Brief(step.Text)), 4)
-			break
-		}
+	decisive := decision(r)
+	if tooLong && decisive >= 0 {
+		p.write(muted("why ").Add(theme.Bold, p.s.Brief(r.Steps[decisive].Text)), 4)
 	}
-	p.path("was ", r.Old, r.New, theme.Repair)
-	if len(r.New) > 0 {
-		p.path("now ", r.New, r.Old, theme.Accent)
-	}
+	p.paths(r)
 	if p.height >= len(p.lines)+len(r.Steps)+4 {
 		p.write(nil, 0)
 	}
 	current, _, playing := p.s.Playing()
 	for i, step := range r.Steps {
-		if p.step(r, step, playing && i == current, playing && i > current); i == current {
+		marker, style := " ", theme.Plain
+		switch {
+		case playing && i == current:
+			marker, style = "▸", theme.Repair|theme.Bold
+		case playing && i > current:
+			style = theme.Muted
+		case i == decisive:
+			style = theme.Bold
+		case step.Kind == "give_up":
+			style = theme.Warning
+		}
+		stamp := canvas.Styled(style, marker).Add(theme.Muted, fmt.Sprintf("%7s ", offset(step.T-r.Fault)))
+		if p.write(stamp.Add(style, p.s.Brief(step.Text)), stamp.Width()); i == current {
 			keep = len(p.lines)
 		}
 	}
 	return keep
+}
+
+// decision returns the step that settled a repair, or -1. A choice that came to nothing is not it.
+func decision(r *bus.Repair) int {
+	kind := map[string]string{"replace": "choose", "direct": "explore_report", "aodv": "explore_report", "controller": "call"}[r.Method]
+	for i, step := range slices.Backward(r.Steps) {
+		if step.Kind == kind && (kind != "choose" || slices.Contains(r.New, step.Peer)) {
+			return i
+		}
+	}
+	return -1
+}
+
+func offset(since bus.Seconds) string {
+	if since >= 1 {
+		return "+" + show.Span(since)
+	}
+	return fmt.Sprintf("+%.0f ms", 1000*since)
 }
 
 var methods = map[string]string{
@@ -112,55 +138,41 @@ func (p *story) headline(r *bus.Repair) {
 	p.write(headline, 0)
 }
 
-// path picks out the nodes that the other path lacks. One too long for a line is cut down to
+// paths writes the old path and the new. If either is too long for a line, both are cut down to
 // the part that differs.
-func (p *story) path(caption string, path, other []string, ink theme.Style) {
-	from, to := 0, len(path)
-	if canvas.Width(caption+p.s.Route(path, " ▸ ")) > p.width && len(other) > 0 {
-		shorter := min(len(path), len(other))
-		for from+1 < shorter && slices.Equal(path[:from+2], other[:from+2]) {
-			from++
+func (p *story) paths(r *bus.Repair) {
+	width := max(canvas.Width(p.s.Route(r.Old, " ▸ ")), canvas.Width(p.s.Route(r.New, " ▸ "))) + len("was ")
+	head, tail := 0, 0
+	if shorter := min(len(r.Old), len(r.New)); width > p.width {
+		for head+1 < shorter && slices.Equal(r.Old[:head+2], r.New[:head+2]) {
+			head++
 		}
-		for tail := 2; from+tail < shorter && slices.Equal(path[len(path)-tail:], other[len(other)-tail:]); tail++ {
-			to--
+		for head+tail+2 < shorter && slices.Equal(r.Old[len(r.Old)-tail-2:], r.New[len(r.New)-tail-2:]) {
+			tail++
 		}
 	}
-	line := muted(caption)
-	if from > 0 {
-		line = line.Add(theme.Muted, "… ")
-	}
-	for i, id := range path[from:to] {
-		if i > 0 {
-			line = line.Add(theme.Muted, " ▸ ")
+	write := func(caption string, path, other []string, ink theme.Style) {
+		line := muted(caption)
+		if head > 0 {
+			line = line.Add(theme.Muted, "… ")
 		}
-		style := theme.Plain
-		if len(other) > 0 && !slices.Contains(other, id) {
-			style = ink | theme.Bold
+		for i, id := range path[head : len(path)-tail] {
+			if i > 0 {
+				line = line.Add(theme.Muted, " ▸ ")
+			}
+			style := theme.Plain
+			if len(other) > 0 && !slices.Contains(other, id) {
+				style = ink | theme.Bold
+			}
+			line = line.Add(style, p.s.Short(id))
 		}
-		line = line.Add(style, p.s.Short(id))
+		if tail > 0 {
+			line = line.Add(theme.Muted, " …")
+		}
+		p.write(line, len(caption))
 	}
-	if to < len(path) {
-		line = line.Add(theme.Muted, " …")
+	write("was ", r.Old, r.New, theme.Repair)
+	if len(r.New) > 0 {
+		write("now ", r.New, r.Old, theme.Accent)
 	}
-	p.write(line, len(caption))
-}
-
-func (p *story) step(r *bus.Repair, step bus.Step, current, ahead bool) {
-	marker, style := " ", theme.Plain
-	switch {
-	case current:
-		marker, style = "▸", theme.Repair|theme.Bold
-	case ahead:
-		style = theme.Muted
-	case step.Kind == "choose":
-		style = theme.Bold
-	case step.Kind == "give_up":
-		style = theme.Warning
-	}
-	since := step.T - r.Fault
-	offset := fmt.Sprintf("+%.0f ms", 1000*since)
-	if since >= 1 {
-		offset = "+" + show.Span(since)
-	}
-	p.write(muted(fmt.Sprintf("%7s", offset)).Add(style, marker+p.s.Brief(step.Text)), 8)
 }

@@ -30,13 +30,14 @@ func (d *drawing) merge(into *crowd, other crowd) {
 //
 // A grid too fine for markers may still have a braille dot for each node. Dotted is then true,
 // and only the nodes that stand out get a marker, which is no count since the dots show the rest.
-func (d *drawing) gather() (crowds []crowd, dotted bool) {
+// Dense is true where the nodes leave no room for the links between them.
+func (d *drawing) gather() (crowds []crowd, dotted, dense bool) {
 	if d.sheet.grid && d.scale.x >= 0.5 && d.scale.y >= 0.25 && (d.scale.x < 2 || d.scale.y < 1) {
 		crowds = d.bin(image.Pt(1, 1), proxy)
 		for i := range crowds {
 			crowds[i].count = 1
 		}
-		return crowds, true
+		return crowds, true, true
 	}
 	crowds = d.absorb(d.bin(image.Pt(1, 1), ordinary))
 	inSight, alone := 0, 0
@@ -47,10 +48,10 @@ func (d *drawing) gather() (crowds []crowd, dotted bool) {
 	}
 	// Where most nodes are in a crowd anyway, fewer and larger crowds are easier to read.
 	if 2*alone < inSight {
-		crowds = d.absorb(d.bin(image.Pt(5, 2), ordinary))
+		crowds, dense = d.absorb(d.bin(image.Pt(5, 2), ordinary)), true
 	}
 	d.crowded = alone < inSight
-	return crowds, false
+	return crowds, false, dense
 }
 
 // bin returns, in reading order, the crowds of nodes from a rank up that share a block of cells.
@@ -118,7 +119,7 @@ func (d *drawing) marker(c crowd) (string, theme.Style) {
 	case d.overlay != charge:
 		return chief.bar().String(), chief.ink
 	}
-	return "•", theme.Plain
+	return "•", theme.Muted
 }
 
 func (d *drawing) markerSpan(c crowd) image.Rectangle {

@@ -13,7 +13,7 @@ var boxGlyphs = [...][4]rune{
 	idle:   {'·', '·', '·', '·'},
 	busy:   {'─', '│', '╲', '╱'},
 	former: {'┄', '┆', '⋱', '⋰'},
-	heavy:  {'━', '┃', '▚', '▞'},
+	heavy:  {'━', '┃', '╲', '╱'},
 }
 
 // drawGrid draws each node as a card, and the links between neighbouring cards in box characters.
@@ -57,6 +57,10 @@ func (d *drawing) drawGridStroke(s stroke) {
 			glyph = '╳'
 		}
 		d.Set(at.X, at.Y, glyph, s.style)
+		// There is no heavy diagonal among the box characters, so it is drawn twice.
+		if s.weight == heavy && slope > 1 && (!s.arrow || i < len(cells)-1) {
+			d.Set(at.X+2*slope-5, at.Y, glyph, s.style)
+		}
 	}
 }
 
@@ -128,7 +132,7 @@ func (d *drawing) drawCard(node int) {
 	}
 	d.Text(d.nameSpan(node).Min.X, at.Y, n.label(), style)
 	if d.cardRows > 1 {
-		reading := d.reading(n, min(int(d.scale.x-d.scale.y), 7))
+		reading := d.reading(n, min(int(d.scale.x-d.scale.y)-1, 7))
 		d.Print(at.X-reading.Width()/2, at.Y+1, reading)
 	}
 }

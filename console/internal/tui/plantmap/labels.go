@@ -89,7 +89,7 @@ func (l *labeller) label(crowds []crowd) {
 		needed += canvas.Width(l.nodes[c.chief].name) + 2
 	}
 	room := float64(l.W*l.H) / float64(needed)
-	roomy := room >= 2.5 && (!l.sheet.grid || l.scale.x >= 2 && l.scale.y >= 1)
+	roomy := room >= 3.2 && (!l.sheet.grid || l.scale.x >= 2 && l.scale.y >= 1)
 	for _, c := range crowds {
 		if n := &l.nodes[c.chief]; n.rank > proxy || roomy && c.count == 1 {
 			l.name(c, n, room)
@@ -99,6 +99,9 @@ func (l *labeller) label(crowds []crowd) {
 		}
 	}
 }
+
+// nearlyFull is the charge above which a bar alone says nothing, and would only crowd the names.
+const nearlyFull = 0.9
 
 // name labels a crowd with one of its nodes, and with that one's gauge too if there is the room.
 // A node that stands out may cover more to be named.
@@ -114,7 +117,7 @@ func (l *labeller) name(c crowd, n *nodeLook, room float64) {
 		gauge = canvas.Styled(n.ink, " "+n.figure())
 	case room >= 12:
 		gauge = append(canvas.Styled(theme.Plain, " "), l.reading(n, 0)...)
-	case !l.ASCII && n.rank != selected:
+	case !l.ASCII && n.level < nearlyFull:
 		gauge = n.bar()
 	}
 	if gauge != nil && l.put(c, append(name, gauge...), free) {

@@ -47,7 +47,7 @@ func (m *Map) drawLegend(c canvas.Canvas, l *look) {
 	}
 	entry(theme.Plain, "◆", "proxy")
 	if l.overlay == charge && !c.ASCII {
-		entry(theme.Faint, "▅", "battery")
+		entry(theme.Faint, "▅", "battery %")
 	}
 	entry(theme.Warning|theme.Bold, "!", "alarm")
 	entry(theme.Warning, "≈", "bad link")

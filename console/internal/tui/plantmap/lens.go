@@ -11,7 +11,7 @@ const (
 	zoomStep = 1.5
 	maxZoom  = 16
 	// A grid's nodes are never further apart than this, in cells.
-	maxPitchX, maxPitchY = 22, 8
+	maxPitchX, maxPitchY = 22, 13
 )
 
 // lens turns places on a sheet into places on a canvas.
@@ -54,7 +54,7 @@ func newLens(s sheet, size image.Point, zoom int, centre point, cardWidth int) l
 func gridLens(s sheet, w, h, magnify, cardWidth float64) lens {
 	pitch := func(w, h float64) point {
 		x, y := max(w, 1)/max(s.size.x, 1), max(h, 1)/max(s.size.y, 1)
-		x, y = min(x, max(5*y, cardWidth+2)), min(y, max(x/2, 1))
+		x, y = min(x, max(5*y, cardWidth+2)), min(y, max(x/2, x-cardWidth-3, 1))
 		return point{min(x*magnify, max(maxPitchX, cardWidth+6)), min(y*magnify, maxPitchY)}
 	}
 	for rows := 2; rows > 0; rows-- {

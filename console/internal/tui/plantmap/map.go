@@ -11,8 +11,8 @@ import (
 	"image"
 	"math"
 	"slices"
-	"strings"
 
+	"meshmend/bus"
 	"meshmend/console/internal/tui/canvas"
 	"meshmend/console/internal/tui/feed"
 	"meshmend/console/internal/tui/scene"
@@ -94,8 +94,21 @@ func (m *Map) Note() canvas.Line {
 	if m.zoom > 0 {
 		notes = append(notes, fmt.Sprintf("×%.1f", math.Pow(zoomStep, float64(m.zoom))))
 	}
-	notes = slices.DeleteFunc(notes, func(note string) bool { return note == "" })
-	return canvas.Styled(theme.Muted, strings.Join(notes, " · "))
+	var note canvas.Line
+	for _, text := range notes {
+		if text != "" {
+			note = note.Add(theme.Muted, text+" · ")
+		}
+	}
+	// A dense map may have no room for the name of the selection, which is what the fault keys hit.
+	if i, ok := m.s.NodeIndex(m.s.Node); ok {
+		note = note.Add(theme.Accent, m.names[i]+" ")
+		if n := &m.s.Nodes[i]; n.State == bus.Down {
+			return note.Add(theme.Danger, scene.Condition(n))
+		}
+		return note.Add(theme.Muted, scene.Percent(feed.Charge(&m.s.Nodes[i])))
+	}
+	return note
 }
 
 // Subject implements scene.Panel.

@@ -38,11 +38,11 @@ func (l *look) addGauges(s *scene.Scene) {
 	for i := range s.NodeTrends {
 		busiest = max(busiest, s.NodeTrends[i].Load)
 	}
-	for i := range l.nodes {
-		n, g := &s.Nodes[i], gauge{ink: max(l.nodes[i].trouble, theme.Muted)}
+	for i, ink := range s.BatteryInks() {
+		n, g := &s.Nodes[i], gauge{ink: max(ink, theme.Muted)}
 		switch {
 		case n.State == bus.Down:
-			g.figure = func() string { return downWord(n) }
+			g.ink, g.figure = theme.Danger, func() string { return downWord(n) }
 		case l.overlay == charge:
 			g.level, g.figure = feed.Charge(n), func() string { return scene.Percent(feed.Charge(n)) }
 		case l.overlay == timeLeft:
@@ -100,6 +100,8 @@ func (d *drawing) reading(n *nodeLook, width int) canvas.Line {
 	switch {
 	case n.trouble == theme.Danger || d.ASCII:
 		return canvas.Styled(n.ink, figure)
+	case d.overlay == charge && d.cardRows > 0 && width < len("# 100%"):
+		return n.bar().Add(n.ink, " "+strings.TrimSuffix(figure, "%"))
 	case len(figure)+2 <= width:
 		return n.bar().Add(n.ink, " "+figure)
 	}

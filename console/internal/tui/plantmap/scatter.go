@@ -12,8 +12,8 @@ var pens = [...]canvas.Pen{idle: canvas.Dotted, busy: canvas.Thin, former: canva
 
 // drawScatter draws each node as a marker, links as braille lines, and as many names as fit.
 func (d *drawing) drawScatter() {
-	crowds, dotted := d.gather()
-	d.drawLines(dotted)
+	crowds, dotted, dense := d.gather()
+	d.drawLines(dense)
 	if dotted {
 		d.drawDots()
 	}
@@ -44,7 +44,7 @@ func (d *drawing) spot(node int) canvas.Point { return d.place(d.sheet.at[node])
 
 // drawLines draws the links that are on no path. Where all of them would fill the canvas with
 // dots, it keeps those in use, and failing that only those in trouble.
-func (d *drawing) drawLines(dotted bool) {
+func (d *drawing) drawLines(dense bool) {
 	var length [former]float64
 	for _, s := range d.strokes {
 		if p, q := d.spot(s.from), d.spot(s.to); s.weight < former && image.Pt(p.Cell()).In(d.Bounds()) {
@@ -52,7 +52,7 @@ func (d *drawing) drawLines(dotted bool) {
 		}
 	}
 	room := float64(d.W*d.H) / 2
-	if dotted || d.sheet.grid && d.scale.y < 2 {
+	if dense || d.sheet.grid && d.scale.y < 2 {
 		room = 0
 	}
 	if d.ASCII {

@@ -1,7 +1,6 @@
 package scene
 
 import (
-	"slices"
 	"time"
 
 	"meshmend/bus"
@@ -12,8 +11,6 @@ import (
 const (
 	stepTime  = 700 * time.Millisecond
 	storyTime = 8 * time.Second
-	// maxWaiting bounds the repairs that wait their turn; the rest are in the history.
-	maxWaiting = 3
 )
 
 type playback struct {
@@ -21,7 +18,8 @@ type playback struct {
 	// step is the one being played, and began is when it was reached.
 	step         int
 	began, clock time.Time
-	waiting      []int
+	// waiting is the repair to play next, or zero. Only the latest waits; the rest are in the history.
+	waiting int
 	// seq and jumps say how far the picture has been searched for new repairs.
 	seq, jumps int
 }
@@ -32,7 +30,7 @@ func (s *Scene) Sync(p *feed.Picture, now time.Time) {
 	if s.jumps != p.Jumps {
 		s.jumps, s.seq = p.Jumps, p.LastSeq()
 		s.stop()
-		s.Repair = 0
+		s.Repair, s.onRepair = 0, false
 		// A jump that lands on a repair is there to see it.
 		for i := len(s.Log) - 1; i >= 0 && s.Log[i].T == s.Now; i-- {
 			s.seq--
@@ -51,14 +49,32 @@ func (s *Scene) queueNewRepairs() {
 		return
 	}
 	for _, entry := range fresh {
-		if entry.Kind != bus.KindRepair && entry.Kind != bus.KindRepairStart ||
-			s.playing && entry.Repair == s.Repair || slices.Contains(s.waiting, entry.Repair) {
-			continue
+		if entry.Kind == bus.KindRepair || entry.Kind == bus.KindRepairStart {
+			if repair := s.RepairNumbered(entry.Repair); repair != nil {
+				s.queue(repair)
+			}
 		}
-		s.waiting = append(s.waiting, entry.Repair)
-		s.waiting = s.waiting[max(len(s.waiting)-maxWaiting, 0):]
 	}
 }
+
+// queue has one repair played for each fault: the selected flow's if that is among them, and
+// otherwise the first.
+func (s *Scene) queue(r *bus.Repair) {
+	shown := s.RepairNumbered(s.Repair)
+	switch {
+	case SameFault(r, s.RepairNumbered(s.waiting)):
+		if r.Flow == s.Flow {
+			s.waiting = r.ID
+		}
+	case !s.onRepair || !SameFault(r, shown):
+		s.waiting = r.ID
+	case r == shown && !s.playing, r != shown && r.Flow == s.Flow:
+		s.Play(r.ID)
+	}
+}
+
+// SameFault reports whether two repairs, of which the second may be nil, answer one fault.
+func SameFault(a, b *bus.Repair) bool { return b != nil && a.Fault == b.Fault && a.Cause == b.Cause }
 
 func (s *Scene) advance() {
 	if repair := s.RepairNumbered(s.Repair); s.playing && repair != nil {
@@ -69,10 +85,8 @@ func (s *Scene) advance() {
 	} else {
 		s.playing = false
 	}
-	for !s.playing && len(s.waiting) > 0 && (s.Focus != Story || s.Repair == 0) {
-		next := s.waiting[0]
-		s.waiting = s.waiting[1:]
-		s.start(next)
+	if !s.playing && s.waiting != 0 && (s.Focus != Story || s.Repair == 0) {
+		s.Play(s.waiting)
 	}
 }
 
@@ -83,17 +97,13 @@ func pace(r *bus.Repair) time.Duration {
 // Play tells a repair from its first step.
 func (s *Scene) Play(id int) {
 	s.stop()
-	s.start(id)
-}
-
-func (s *Scene) start(id int) {
 	if repair := s.RepairNumbered(id); repair != nil {
 		s.tell(id)
 		s.playing, s.step, s.began = len(repair.Steps) > 0, 0, s.clock
 	}
 }
 
-func (s *Scene) stop() { s.playing, s.waiting = false, nil }
+func (s *Scene) stop() { s.playing, s.waiting = false, 0 }
 
 // Playing returns the step of Repair that is being played and how much of it is done, from 0 to 1.
 func (s *Scene) Playing() (step int, done float64, ok bool) {

@@ -47,7 +47,9 @@ type Scene struct {
 
 	// onRepair is true while the map shows Repair's flow, not Flow.
 	onRepair bool
-	raised   [Places]int
+	// settled is false until a node has been selected on purpose.
+	settled bool
+	raised  [Places]int
 	playback
 }
 
@@ -70,13 +72,13 @@ func (s *Scene) Front(places []Place) Place {
 
 // SelectNode selects a node, or with a peer a link.
 func (s *Scene) SelectNode(id, peer string) {
-	s.Node, s.Peer, s.FlowChosenLast = id, peer, false
+	s.Node, s.Peer, s.FlowChosenLast, s.settled = id, peer, false, true
 	s.Raise(Detail)
 }
 
 // SelectFlow selects a flow, whose path the map then shows.
 func (s *Scene) SelectFlow(name string) {
-	s.Flow, s.FlowChosenLast, s.onRepair = name, true, false
+	s.Flow, s.FlowChosenLast, s.onRepair, s.settled = name, true, false, true
 	s.stop()
 	if repair := s.LatestRepair(name); repair != nil {
 		s.Repair = repair.ID
@@ -120,7 +122,8 @@ func (s *Scene) Traced() (*bus.Flow, *bus.Repair) {
 }
 
 // settle replaces selections that the picture does not hold. The first node selected is a relay
-// where there is one, as that is where a first fault teaches most.
+// where there is one, as that is where a first fault teaches most. A plant that has just booted
+// has none yet, so that choice stays open until its flows are up.
 func (s *Scene) settle() {
 	if s.RepairNumbered(s.Repair) == nil {
 		s.Repair, s.onRepair = 0, false
@@ -128,9 +131,9 @@ func (s *Scene) settle() {
 			s.Repair = history[0].ID
 		}
 	}
-	if len(s.Nodes) > 0 && s.NodeNamed(s.Node) == nil {
+	if len(s.Nodes) > 0 && (!s.settled || s.NodeNamed(s.Node) == nil) {
 		s.Node, s.Flow = s.firstRelay()
-		s.Peer = ""
+		s.Peer, s.settled = "", s.Now >= s.Model.Cycle || !slices.ContainsFunc(s.Flows, func(f bus.Flow) bool { return f.State != bus.Up })
 		s.Raise(Detail)
 	}
 	if len(s.Flows) > 0 && s.FlowNamed(s.Flow) == nil {

@@ -79,37 +79,3 @@ func (s *Scene) Route(ids []string, joint string) string {
 	}
 	return strings.Join(short, joint)
 }
-
-// NodeInks returns the ink of each node's condition: Danger if it is down, Warning if it has an
-// alarm of its own, and otherwise Plain.
-func (s *Scene) NodeInks() []theme.Style {
-	inks := make([]theme.Style, len(s.Nodes))
-	for i := range s.Alarms {
-		a := &s.Alarms[i]
-		if node, ok := s.NodeIndex(a.Node); ok && a.Active && a.Peer == "" && a.State != "shelved" {
-			inks[node] = theme.Warning
-		}
-	}
-	for i := range s.Nodes {
-		if s.Nodes[i].State == bus.Down {
-			inks[i] = theme.Danger
-		}
-	}
-	return inks
-}
-
-// NeedsAcknowledging reports whether an alarm waits for the operator.
-func NeedsAcknowledging(a *bus.Alarm) bool {
-	return a.State == "unacknowledged" || a.State == "returned"
-}
-
-// PriorityInk returns the ink of an alarm that stands.
-func PriorityInk(a *bus.Alarm) theme.Style {
-	switch a.Priority {
-	case "high":
-		return theme.Danger
-	case "medium":
-		return theme.Warning
-	}
-	return theme.Plain
-}

@@ -78,6 +78,10 @@ func drillFiles(ref string) ([]string, error) {
 func loadDrill(ref string, o Overrides) (Drill, error) {
 	s, err := Load(ref, o)
 	if err != nil {
+		// A mistake in a flag or a layout would not say which of many drills it is about.
+		if !strings.HasPrefix(err.Error(), ref) {
+			err = fmt.Errorf("%s: %w", ref, err)
+		}
 		return Drill{}, err
 	}
 	if len(s.config.Expect) == 0 {

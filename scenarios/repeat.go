@@ -73,8 +73,12 @@ func drillFrom(recording io.Reader) (emulator.Config, error) {
 	if err = json.Unmarshal(r.Header.Scenario, &c); err != nil {
 		return emulator.Config{}, fmt.Errorf("line 1: %w", err)
 	}
+	if err = c.Validate(); err != nil {
+		return emulator.Config{}, fmt.Errorf("line 1: %w", err)
+	}
 	var fired []bus.Fault
 	var last bus.Event
+	skipped := false
 	for {
 		e, err := r.Next()
 		if errors.Is(err, io.EOF) {
@@ -86,10 +90,14 @@ func drillFrom(recording io.Reader) (emulator.Config, error) {
 		if last = e; e.Kind == bus.KindFault && e.Fault != nil {
 			fired = append(fired, *e.Fault)
 		}
+		skipped = skipped || e.Sample != nil && e.Sample.Skipped > 0
 	}
 	drill := AsDrill(c, fired, moment(last.T))
 	if last.Kind != bus.KindEnd {
-		drill.Notes = []string{"the recording was cut off, so this drill stops where it does"}
+		drill.Notes = append(drill.Notes, "the recording was cut off, so this drill stops where it does")
+	}
+	if skipped {
+		drill.Notes = append(drill.Notes, "the run skipped steady stretches, so repeat it with --fast-forward")
 	}
 	return drill, nil
 }

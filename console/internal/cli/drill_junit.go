@@ -1,7 +1,9 @@
 package cli
 
 import (
+	"context"
 	"encoding/xml"
+	"errors"
 	"fmt"
 	"io"
 	"strings"
@@ -74,6 +76,9 @@ func writeJUnit(w io.Writer, runs []drillRun, bySeed bool, cause error) error {
 			name += fmt.Sprintf(", seed %d", r.Seed)
 		}
 		file.add(name, timeline(&r.State), junitCases(r))
+	}
+	if errors.Is(cause, context.Canceled) {
+		cause = errors.New("interrupted")
 	}
 	if cause != nil {
 		file.add(file.Name, "", []junitCase{{Name: "every drill runs", Error: &junitProblem{Message: show.Safe(cause.Error())}}})

@@ -31,7 +31,7 @@ type drillReport struct {
 }
 
 func (r *drillReport) add(run scenarios.DrillRun) {
-	r.runs = append(r.runs, drillRun{run, r.flags.reproduce(run.Ref, run.Seed)})
+	r.runs = append(r.runs, drillRun{run, r.flags.reproduce(&run)})
 	switch last := &r.runs[len(r.runs)-1]; {
 	case r.flags.json:
 		return

@@ -6,14 +6,17 @@ import (
 	"strings"
 
 	"meshmend/console/internal/show"
+	"meshmend/scenarios"
 )
 
-// reproduce returns the shell command that makes one run of a drill again, with every flag that bears on it.
-func (f *flags) reproduce(ref string, seed uint64) string {
+// reproduce returns the shell command that makes one run of a drill again, with every flag that
+// bears on it, and any fault that someone made by hand meanwhile.
+func (f *flags) reproduce(run *scenarios.DrillRun) string {
+	ref := run.Ref
 	if strings.HasPrefix(ref, "-") {
 		ref = "./" + ref
 	}
-	words := []string{"meshmend", "drill", shellWord(ref), "--seed", strconv.FormatUint(seed, 10)}
+	words := []string{"meshmend", "drill", shellWord(ref), "--seed", strconv.FormatUint(run.Seed, 10)}
 	add := func(given bool, flag flagName, value ...string) {
 		if given {
 			words = append(words, "--"+string(flag))
@@ -28,6 +31,9 @@ func (f *flags) reproduce(ref string, seed uint64) string {
 	add(f.site != "", flagSite, f.site)
 	for _, line := range f.faults {
 		add(true, flagFault, line)
+	}
+	for _, fault := range run.Faults {
+		add(fault.Origin != "scenario", flagFault, fmt.Sprintf("at %.6fs %s", fault.T, fault.Action))
 	}
 	add(f.fastForward, flagFastForward)
 	add(f.inProcess, flagInProcess)

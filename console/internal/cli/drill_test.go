@@ -8,8 +8,11 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+	"time"
 
+	"meshmend/bus"
 	"meshmend/console/internal/show"
+	"meshmend/scenarios"
 )
 
 func TestJUnitIsWellFormedWhateverADrillIsNamed(t *testing.T) {
@@ -54,5 +57,17 @@ func TestAShellReadsAQuotedWordBack(t *testing.T) {
 		if err != nil || string(got) != "["+word+"]" || show.Safe(quoted) != quoted {
 			t.Errorf("%q is quoted as %s, which reads back as %q, %v", word, quoted, got, err)
 		}
+	}
+}
+
+func TestTheReproducingCommandHasAllThatBearsOnTheRun(t *testing.T) {
+	f := flags{strategy: "distr+", duration: time.Minute, rangeM: 7.5, site: "lille", fastForward: true, json: true, faults: []string{"crash a"}}
+	run := scenarios.DrillRun{Ref: "-x.yaml", State: bus.State{Seed: 9, Faults: []bus.Fault{
+		{Action: "crash a", Origin: "scenario"}, {T: 2.5, Action: "cut a b", Origin: "operator"},
+	}}}
+	const want = "meshmend drill ./-x.yaml --seed 9 --strategy distr+ --duration 1m0s --range 7.5 --site lille " +
+		"--fault 'crash a' --fault 'at 2.500000s cut a b' --fast-forward"
+	if got := f.reproduce(&run); got != want {
+		t.Errorf("got %s", got)
 	}
 }

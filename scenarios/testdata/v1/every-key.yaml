@@ -1,4 +1,4 @@
-# Frozen: with grid.yaml and layout.yaml it uses every key of format version 1.
+# Frozen: with grid.yaml and layout.yaml it uses every key of format version 1. It is loaded, not run.
 version: 1
 name: every key
 description: A scenario that must load the same for good

@@ -34,9 +34,30 @@ func outcome(s bus.State) string {
 	return string(encoded)
 }
 
+func wantSameOutcome(t *testing.T, s, earlier bus.State) {
+	t.Helper()
+	got, want := strings.Split(outcome(s), "\n"), strings.Split(outcome(earlier), "\n")
+	for i := range min(len(want), len(got)) {
+		if got[i] != want[i] {
+			t.Fatalf("line %d of the result is %s and was %s", i+1, got[i], want[i])
+		}
+	}
+}
+
+// A drill made from a recording drops the timed lines, and must still be the same run.
+func TestTimedLinesLeaveTheRunAsItWas(t *testing.T) {
+	c := load(t, "demo", scenarios.Overrides{Duration: 12 * time.Second})
+	plain := emulate(t, c, emulator.Options{})
+	for at := 8 * time.Second; at < 8500*time.Millisecond; at += 7 * time.Millisecond {
+		c.Expect = append(c.Expect, "at "+at.String()+" violations == 0")
+	}
+	wantSameOutcome(t, emulate(t, c, emulator.Options{}), plain)
+}
+
 func TestADrillRepeatsAnOperatorsFaults(t *testing.T) {
 	t.Setenv("XDG_RUNTIME_DIR", t.TempDir())
-	c := load(t, "demo", scenarios.Overrides{Faults: []string{"every 7s jam random loss 40% for 2s"}})
+	// Commands are served each quarter second, so each lands just as one of these jams ends and the next begins.
+	c := load(t, "demo", scenarios.Overrides{Faults: []string{"every 250ms jam random loss 20% for 250ms"}})
 	lines := []string{"crash random for 4s", "hang relay(valve)", "undo 1", "cut link(temp)", "drain busiest to 3%", "heal", "crash n4"}
 
 	// The plant tells its time each emulated second, and the operator acts on hearing it.
@@ -80,12 +101,8 @@ func TestADrillRepeatsAnOperatorsFaults(t *testing.T) {
 	if len(added) < 3 || !slices.Equal(drill.Expect, []string{"violations == 0"}) {
 		t.Errorf("the drill has the faults %q, and expects %q", drill.Faults, drill.Expect)
 	}
-	want, got := strings.Split(outcome(first), "\n"), strings.Split(outcome(emulate(t, drill, emulator.Options{})), "\n")
-	for i := range min(len(want), len(got)) {
-		if got[i] != want[i] {
-			t.Fatalf("with the faults %q, line %d of the result is %s, and was %s", drill.Faults, i, got[i], want[i])
-		}
-	}
+	t.Logf("the faults: %q", drill.Faults)
+	wantSameOutcome(t, emulate(t, drill, emulator.Options{}), first)
 }
 
 func TestADrillKeepsExpectationsOnlyForTheRunTheyDescribe(t *testing.T) {

@@ -16,8 +16,12 @@ import (
 	"meshmend/scenarios/internal/outage"
 )
 
-// maxAuditCases bounds an audit, whose pairs grow with the square of the plant.
-const maxAuditCases = 1_000_000
+const (
+	// maxAuditCases bounds an audit, whose pairs grow with the square of the plant.
+	maxAuditCases = 1_000_000
+	// lifetimeGrain is the share of a lifetime below which a difference is a few retries, not a change of load.
+	lifetimeGrain = 0.001
+)
 
 // AuditOptions says how to audit a plant.
 type AuditOptions struct {
@@ -212,8 +216,8 @@ func (a *auditor) weigh(fault string, r *audit.Reading) AuditCase {
 			c.Repair, c.Method = took, repair.Method
 		}
 	}
-	if r.Lifetime > 0 {
-		c.LifetimeLost = max(a.sound.Lifetime-r.Lifetime, 0)
+	if lost := a.sound.Lifetime - r.Lifetime; r.Lifetime > 0 && lost > lifetimeGrain*a.sound.Lifetime {
+		c.LifetimeLost = lost
 	}
 	return c
 }

@@ -68,7 +68,7 @@ func breakagesInUse(flows []bus.Flow) []breakage {
 	return slices.CompactFunc(all, slices.Equal)
 }
 
-func failEverythingInUse(t *testing.T, ref string, metres float64, cycles time.Duration) {
+func failEverythingInUse(t *testing.T, ref string, metres float64, cycles int) {
 	var runs int
 	var worst bus.Seconds
 	for seed := uint64(1); seed <= *restorationSeeds; seed++ {
@@ -81,7 +81,7 @@ func failEverythingInUse(t *testing.T, ref string, metres float64, cycles time.D
 			// Each strikes at another phase of the cycle.
 			runs++
 			strike := 3*time.Second + time.Duration(runs*137%1000)*time.Millisecond
-			took, misses := mend(t, c, b, strike, cycles*c.Protocol.Cycle)
+			took, misses := mend(t, c, b, strike, time.Duration(cycles)*c.Protocol.Cycle)
 			worst = max(worst, took)
 			for _, miss := range misses {
 				t.Errorf("--seed %d --fault 'at %v %v': %s", seed, strike, b, miss)
@@ -171,4 +171,15 @@ func hasDetour(s *bus.State, f bus.Flow, b breakage) bool {
 	fromProxy := path.DijkstraFrom(index[f.Proxy], g)
 	return !math.IsInf(fromProxy.WeightTo(index[f.Source].ID()), 1) &&
 		(!b.hits(f.Pull) || 2*fromProxy.WeightTo(index[f.Consumer].ID()) <= s.Model.LmaxMS)
+}
+
+func TestAStrategyThatDoesNotMendLocallyIsCaught(t *testing.T) {
+	for strategy, want := range map[string]string{"pdd": "after 2s, f is down", "pdd-cr": "which had a detour"} {
+		c := twoRoads()
+		c.Strategy = strategy
+		_, misses := mend(t, c, breakage{"a", "s"}, 3*time.Second, 2*time.Second)
+		if !strings.Contains(strings.Join(misses, "\n"), want) {
+			t.Errorf("%s missed only %q", strategy, misses)
+		}
+	}
 }

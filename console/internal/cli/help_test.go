@@ -3,6 +3,7 @@ package cli
 import (
 	"bytes"
 	"os"
+	"path/filepath"
 	"regexp"
 	"strings"
 	"testing"
@@ -15,7 +16,7 @@ func TestEveryCommandHasHelpWithAnExample(t *testing.T) {
 	root := newRoot()
 	for _, cmd := range append(root.Commands(), root) {
 		var out bytes.Buffer
-		args := append(strings.Fields(cmd.CommandPath())[1:], "--help")
+		args := strings.Fields(cmd.CommandPath() + " --help")[1:]
 		if status := Execute(t.Context(), args, nil, &out, &out); status != exitDone {
 			t.Errorf("%v exits %d", args, status)
 		}
@@ -49,8 +50,32 @@ func TestTheReferenceNamesEveryCommandAndTheFlagsOfRun(t *testing.T) {
 	newRun().Flags().VisitAll(func(flag *pflag.Flag) { want("--" + flag.Name) })
 }
 
+func TestEveryCommandInTheManualIsWellFormed(t *testing.T) {
+	pages, _ := filepath.Glob("../../../docs/*.md")
+	front, _ := filepath.Glob("../../../*.md")
+	found := 0
+	for _, page := range append(pages, front...) {
+		text, err := os.ReadFile(page)
+		if err != nil {
+			t.Fatal(err)
+		}
+		for _, block := range shellBlock.FindAllStringSubmatch(string(text), -1) {
+			for _, args := range commandLines(strings.ReplaceAll(block[1], "\\\n", " ")) {
+				found++
+				if err := parse(args); err != nil {
+					t.Errorf("in %s, %q: %v", filepath.Base(page), args, err)
+				}
+			}
+		}
+	}
+	if found == 0 {
+		t.Error("found no command")
+	}
+}
+
 var (
-	commandLine = regexp.MustCompile(`(?m)(?:^\s*|[(] ?)meshmend\b((?:'[^'\n]*'|[^'\n>|&;)#])*)`)
+	shellBlock  = regexp.MustCompile("(?s)```sh\n(.*?)```")
+	commandLine = regexp.MustCompile(`(?m)(?:^[\s$]*|[(])(?:\./)?meshmend\b((?:'[^'\n]*'|[^'\n>|&;)#])*)`)
 	shellWords  = regexp.MustCompile(`'[^']*'|\S+`)
 )
 

@@ -55,11 +55,11 @@ func DrawFaults(c emulator.Config, background bool) (emulator.Config, error) {
 		at, _ := spec.FaultTime(line)
 		s.end = max(s.end, at)
 	}
-	wait := time.Duration(settleCycles)
+	wait := settleCycles * c.Protocol.Cycle
 	if restless(c.Faults) {
-		wait = restlessCycles
+		wait = restlessCycles * c.Protocol.Cycle
 	}
-	c.Duration = wholeSeconds(s.end + wait*c.Protocol.Cycle)
+	c.Duration = wholeSeconds(s.end + wait)
 	return c, nil
 }
 

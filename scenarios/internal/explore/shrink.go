@@ -58,7 +58,7 @@ func fewest[T any](items []T, fails func([]T) bool) {
 	}
 	// Removing one at a time can get stuck: a fault and its undoing may only go together.
 	budget := subsetBudget
-	for size := range len(kept) {
+	for size := range kept {
 		if budget -= combin.Binomial(len(items), size); budget < 0 {
 			return
 		}

@@ -1,6 +1,10 @@
 package cli
 
 import (
+	"errors"
+	"fmt"
+	"time"
+
 	"github.com/spf13/cobra"
 
 	"meshmend/bus"
@@ -20,17 +24,53 @@ func addAccessFlags(cmd *cobra.Command, a *bus.Access, urlUsage string) {
 // targetFlags choose the running plant that a client talks to.
 type targetFlags struct {
 	target bus.Target
+	wait   time.Duration
 }
 
 func (t *targetFlags) add(cmd *cobra.Command) {
 	cmd.Flags().StringVar(&t.target.Plant, string(flagPlant), "", "`NAME` of the plant, where there are several")
 	addAccessFlags(cmd, &t.target.Access, "look for the plant on the NATS server at `URL`, not on this machine")
+	cmd.Flags().Func("wait", "give a plant that is not running yet this `TIME` to start", into(&t.wait, parseDuration))
 }
 
 // dial connects to the plant. The caller closes the client.
 func (t *targetFlags) dial(cmd *cobra.Command, readOnly bool) (*bus.Client, error) {
 	t.target.ReadOnly = readOnly
-	return bus.Dial(cmd.Context(), t.target)
+	if t.wait == 0 {
+		return bus.Dial(cmd.Context(), t.target)
+	}
+	for deadline := time.Now().Add(t.wait); ; {
+		client, err := t.dialStarted(cmd)
+		if !errors.Is(err, bus.ErrNoPlant) && !errors.Is(err, errStarting) {
+			return client, err
+		}
+		if time.Now().After(deadline) {
+			return nil, fmt.Errorf("after %s: %w", t.wait, err)
+		}
+		select {
+		case <-time.After(100 * time.Millisecond):
+		case <-cmd.Context().Done():
+			return nil, cmd.Context().Err()
+		}
+	}
+}
+
+var errStarting = errors.New("the plant's nodes are still starting")
+
+func (t *targetFlags) dialStarted(cmd *cobra.Command) (*bus.Client, error) {
+	client, err := bus.Dial(cmd.Context(), t.target)
+	if err != nil {
+		return nil, err
+	}
+	status, err := client.Status(cmd.Context())
+	if err == nil && status.Starting {
+		err = errStarting
+	}
+	if err != nil {
+		client.Close()
+		return nil, err
+	}
+	return client, nil
 }
 
 // busFlags say which bus a plant runs on, and who may reach it.

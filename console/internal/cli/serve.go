@@ -1,5 +1,3 @@
-//go:build ignore
-
 package cli
 
 import (
@@ -40,7 +38,12 @@ attach, status, events, inject and stop, or with any NATS client. At the end it 
 				Live:   &emulator.Live{Name: f.plant, Paused: paused, Ready: func(a bus.Address) { announce(cmd, a) }},
 			}
 			b.apply(&options)
-			return serve(cmd, &f, config, options)
+			var state bus.State
+			err = f.withOutputs(&options, func() (err error) {
+				state, err = emulator.Run(cmd.Context(), config, options)
+				return err
+			})
+			return f.conclude(cmd, state, err)
 		},
 	}
 	f.add(cmd, scenarioFlags...)
@@ -48,27 +51,6 @@ attach, status, events, inject and stop, or with any NATS client. At the end it 
 	b.add(cmd)
 	cmd.Flags().BoolVar(&paused, "paused", false, "start with the clock stopped")
 	return cmd
-}
-
-func serve(cmd *cobra.Command, f *flags, config emulator.Config, options emulator.Options) error {
-	var state bus.State
-	err := f.withOutputs(&options, func() (err error) {
-		state, err = emulator.Run(cmd.Context(), config, options)
-		return err
-	})
-	// An interruption is a usual end for a service, so it too has a result.
-	if state.Version == 0 || (err != nil && cmd.Context().Err() == nil) {
-		return err
-	}
-	if f.json {
-		err = cmp.Or(printJSON(cmd, state), err)
-	} else {
-		printResult(cmd, state)
-	}
-	if err == nil && len(state.Violations) > 0 {
-		return errFailed
-	}
-	return err
 }
 
 func announce(cmd *cobra.Command, a bus.Address) {

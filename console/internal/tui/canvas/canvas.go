@@ -74,11 +74,15 @@ func (c Canvas) Fill(glyph rune, style theme.Style) {
 	}
 }
 
-// Restyle gives every cell one style, and keeps the glyphs.
+// Restyle gives every cell one style, and keeps the glyphs. A bar is never reversed, which would
+// turn it upside down.
 func (c Canvas) Restyle(style theme.Style) {
 	for y := range c.H {
 		for x := range c.W {
-			c.cells[y*c.stride+x].style = style
+			at := &c.cells[y*c.stride+x]
+			if at.style = style; at.glyph >= '▁' && at.glyph <= '█' && !c.ASCII {
+				at.style &^= theme.Reverse
+			}
 		}
 	}
 }

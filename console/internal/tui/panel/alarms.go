@@ -45,10 +45,14 @@ func (p *alarms) Title() string { return "Alarms" }
 const floodWindow = 600
 
 func (p *alarms) Note() canvas.Line {
-	if slices.ContainsFunc(p.s.Alarms, func(a bus.Alarm) bool { return a.Flood && p.s.Now-a.Raised < floodWindow }) {
-		return append(canvas.Styled(theme.Danger|theme.Bold|theme.Reverse, " FLOOD "), p.table.Note()...)
+	note := p.table.Note()
+	if !slices.ContainsFunc(p.s.Alarms, func(a bus.Alarm) bool { return a.Flood && p.s.Now-a.Raised < floodWindow }) {
+		return note
 	}
-	return p.table.Note()
+	if note != nil {
+		note = append(plain(" "), note...)
+	}
+	return append(canvas.Styled(theme.Danger|theme.Bold|theme.Reverse, " FLOOD "), note...)
 }
 
 func (p *alarms) Subject() scene.Subject {

@@ -78,7 +78,9 @@ func (p *detail) node(i int) {
 		headline = headline.Add(theme.Muted, " · pid "+strconv.Itoa(pid))
 	}
 	p.write(headline, 0)
-	p.alarms(func(a *bus.Alarm) bool { return a.Kind != "node_down" && (a.Node == n.ID || a.Peer == n.ID) })
+	p.alarms(func(a *bus.Alarm) bool {
+		return n.State == bus.Up && a.Node == n.ID && (a.Peer == "" || a.Peer == s.Peer)
+	})
 	amount := " " + show.Energy(n.BatteryJ)
 	p.field("battery", battery(n, ink, min(p.room()-len(amount), 25)).Add(theme.Muted, amount))
 	left := canvas.Styled(ink, scene.Left(n))

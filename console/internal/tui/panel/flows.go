@@ -20,6 +20,9 @@ func Flows(s *scene.Scene) scene.Panel {
 	p.table = table[int, string]{
 		s: s, place: scene.Flows, columns: p.columnsNow, empty: "This plant has no flows.",
 		all: p.troubledFirst,
+		urgent: func() bool {
+			return slices.ContainsFunc(s.Alarms, func(a bus.Alarm) bool { return a.Flow != "" && scene.Stands(&a) })
+		},
 		text: func(i int) string {
 			f := &s.Flows[i]
 			return strings.Join(append([]string{f.Name, f.State, f.Source, f.Consumer}, f.Path...), " ")

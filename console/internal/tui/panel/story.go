@@ -117,10 +117,13 @@ func decision(r *bus.Repair) int {
 }
 
 func offset(since bus.Seconds) string {
-	if since >= 1 {
-		return "+" + show.Span(since)
+	switch {
+	case since < 0.9995:
+		return fmt.Sprintf("+%.0f ms", 1000*since)
+	case since < 9.995:
+		return fmt.Sprintf("+%.2f s", since)
 	}
-	return fmt.Sprintf("+%.0f ms", 1000*since)
+	return "+" + show.Span(since)
 }
 
 var methods = map[string]string{

@@ -44,6 +44,8 @@ type table[R any, K comparable] struct {
 	pick   func(R)
 	// empty is shown in place of no rows.
 	empty string
+	// urgent, if set, says that the first rows matter more than the cursor's while the focus is elsewhere.
+	urgent func() bool
 
 	filter string
 	// top is the first row in sight, page how many are, and drawn the key on each line.
@@ -140,7 +142,11 @@ func (t *table[R, K]) Draw(c canvas.Canvas) {
 		y, t.drawn = 1, append(t.drawn, *new(K))
 	}
 	cursor := max(t.find(rows, t.cursor()), 0)
-	t.scrollTo(cursor, len(rows), c.H-y, func(i int) int { return drawRow(canvas.Canvas{}, 0, columns, cellsOf(rows[i])) })
+	inSight := cursor
+	if t.s.Focus != t.place && t.urgent != nil && t.urgent() {
+		inSight = 0
+	}
+	t.scrollTo(inSight, len(rows), c.H-y, func(i int) int { return drawRow(canvas.Canvas{}, 0, columns, cellsOf(rows[i])) })
 	t.page = 0
 	for i := t.top; i < len(rows) && y < c.H; i++ {
 		height := drawRow(c, y, columns, cellsOf(rows[i]))

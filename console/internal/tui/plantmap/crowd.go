@@ -116,8 +116,10 @@ func (d *drawing) marker(c crowd) (string, theme.Style) {
 		return string(chief.mark), chief.style
 	case chief.rank > ordinary:
 		return "●", chief.style
+	case d.overlay != charge && d.ASCII:
+		return "•", chief.ink
 	case d.overlay != charge:
-		return chief.bar().String(), chief.ink
+		return d.bar(chief).String(), chief.ink
 	}
 	return "•", theme.Muted
 }

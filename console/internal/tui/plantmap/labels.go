@@ -83,13 +83,19 @@ func (l *labeller) mark(crowds []crowd) {
 // label names the crowds in order of rank. Ordinary nodes are named only where there is room for
 // most of them, since a few names among many markers would suggest that those few matter.
 func (l *labeller) label(crowds []crowd) {
-	slices.SortStableFunc(crowds, func(a, b crowd) int { return int(l.nodes[b.chief].rank) - int(l.nodes[a.chief].rank) })
-	needed := 1
+	if len(crowds) == 0 {
+		return
+	}
+	needed := 0
 	for _, c := range crowds {
 		needed += canvas.Width(l.nodes[c.chief].name) + 2
 	}
-	room := float64(l.W*l.H) / float64(needed)
-	roomy := room >= 3.2 && (!l.sheet.grid || l.scale.x >= 2 && l.scale.y >= 1)
+	// The crowds come in reading order. Rows that only a few outliers reach are no room for the rest.
+	outliers := len(crowds) / 10
+	rows := crowds[len(crowds)-1-outliers].at.Y - crowds[outliers].at.Y + 3
+	room := float64(l.W*rows) / float64(needed)
+	slices.SortStableFunc(crowds, func(a, b crowd) int { return int(l.nodes[b.chief].rank) - int(l.nodes[a.chief].rank) })
+	roomy := room >= 2.3 && (!l.sheet.grid || l.scale.x >= 2 && l.scale.y >= 1)
 	for _, c := range crowds {
 		if n := &l.nodes[c.chief]; n.rank > proxy || roomy && c.count == 1 {
 			l.name(c, n, room)
@@ -118,7 +124,7 @@ func (l *labeller) name(c crowd, n *nodeLook, room float64) {
 	case room >= 12:
 		gauge = append(canvas.Styled(theme.Plain, " "), l.reading(n, 0)...)
 	case !l.ASCII && n.level < nearlyFull:
-		gauge = n.bar()
+		gauge = l.bar(n)
 	}
 	if gauge != nil && l.put(c, append(name, gauge...), free) {
 		return

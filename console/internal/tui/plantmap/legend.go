@@ -8,6 +8,8 @@ import (
 	"meshmend/console/internal/tui/theme"
 )
 
+var barMeanings = [overlays]string{charge: "battery %", timeLeft: "battery, time left", load: "frames sent", quality: "worst link"}
+
 // drawLegend explains the marks, as many as fit, or tells the step of a repair being played.
 func (m *Map) drawLegend(c canvas.Canvas, l *look) {
 	if step, _, ok := m.s.Playing(); ok && l.repair != nil {
@@ -31,24 +33,20 @@ func (m *Map) drawLegend(c canvas.Canvas, l *look) {
 	if l.repair != nil {
 		entry(theme.Repair, "┄┄", "old path")
 	}
+	if l.barred {
+		entry(theme.Faint, "▅", barMeanings[l.overlay])
+	}
 	switch l.overlay {
 	case load:
-		entry(theme.Plain, "▅", "frames sent")
 		entry(theme.Plain, "━", "busiest links")
 	case quality:
-		entry(theme.Faint, "▅", "worst link")
 		entry(theme.Warning, "70%", "of frames get through")
-	case timeLeft:
-		entry(theme.Faint, "▅", "charge, with time left")
 	default:
 	}
 	if l.crowded {
 		entry(theme.Muted, "(3)", "nodes")
 	}
 	entry(theme.Plain, "◆", "proxy")
-	if l.overlay == charge && !c.ASCII {
-		entry(theme.Faint, "▅", "battery %")
-	}
 	entry(theme.Warning|theme.Bold, "!", "alarm")
 	entry(theme.Warning, "≈", "bad link")
 	entry(theme.Faint, "─", "in use")

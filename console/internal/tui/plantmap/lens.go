@@ -69,12 +69,13 @@ func gridLens(s sheet, w, h, magnify, cardWidth float64) lens {
 	return lens{scale: point{whole(p.x, 2), whole(p.y, 4)}}
 }
 
-// whole rounds a pitch down to cells, or failing that to the braille dots of a cell.
+// whole rounds a pitch down to cells, or failing that to the braille dots of a cell unless
+// that would leave much of the room unused.
 func whole(pitch, dots float64) float64 {
 	switch {
 	case pitch >= 1:
 		return math.Floor(pitch)
-	case pitch*dots >= 1:
+	case math.Floor(pitch*dots) >= 0.7*pitch*dots:
 		return math.Floor(pitch*dots) / dots
 	}
 	return pitch

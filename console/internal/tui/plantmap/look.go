@@ -67,8 +67,8 @@ type look struct {
 	strokes []stroke
 	tags    []tag
 	overlay overlay
-	// crowded is set by a drawing that had to put a count in place of some nodes.
-	crowded bool
+	// A drawing sets crowded if it put a count in place of some nodes, and barred if it drew a bar.
+	crowded, barred bool
 	// flow is the one whose path is drawn, and repair the one that its old path comes from.
 	flow   *bus.Flow
 	repair *bus.Repair

@@ -102,11 +102,12 @@ func (m *Map) Note() canvas.Line {
 	}
 	// A dense map may have no room for the name of the selection, which is what the fault keys hit.
 	if i, ok := m.s.NodeIndex(m.s.Node); ok {
-		note = note.Add(theme.Accent, m.names[i]+" ")
+		note = note.Add(theme.Accent, m.names[i])
 		if n := &m.s.Nodes[i]; n.State == bus.Down {
-			return note.Add(theme.Danger, scene.Condition(n))
+			note = note.Add(theme.Danger, " "+scene.Condition(n))
+		} else if m.overlay == charge {
+			note = note.Add(theme.Muted, " "+scene.Percent(feed.Charge(n)))
 		}
-		return note.Add(theme.Muted, scene.Percent(feed.Charge(&m.s.Nodes[i])))
 	}
 	return note
 }

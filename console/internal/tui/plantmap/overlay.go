@@ -22,7 +22,7 @@ const (
 	overlays
 )
 
-var overlayNames = [overlays]string{timeLeft: "battery", load: "load", quality: "link quality"}
+var overlayNames = [overlays]string{timeLeft: "time left", load: "load", quality: "link quality"}
 
 // gauge is a node's figure under an overlay.
 type gauge struct {
@@ -84,7 +84,10 @@ func worstLink(s *scene.Scene, node int) float64 {
 }
 
 // bar returns a node's level as a block, short of a full one so that rows stay apart.
-func (g gauge) bar() canvas.Line { return canvas.Styled(g.barInk(), string(canvas.Bar(g.level*0.87))) }
+func (l *look) bar(n *nodeLook) canvas.Line {
+	l.barred = true
+	return canvas.Styled(n.barInk(), string(canvas.Bar(n.level*0.87)))
+}
 
 // barInk is faint for a level that is as it should be, or the blocks would outshine the names.
 func (g gauge) barInk() theme.Style {
@@ -101,9 +104,9 @@ func (d *drawing) reading(n *nodeLook, width int) canvas.Line {
 	case n.trouble == theme.Danger || d.ASCII:
 		return canvas.Styled(n.ink, figure)
 	case d.overlay == charge && d.cardRows > 0 && width < len("# 100%"):
-		return n.bar().Add(n.ink, " "+strings.TrimSuffix(figure, "%"))
+		return d.bar(n).Add(n.ink, " "+strings.TrimSuffix(figure, "%"))
 	case len(figure)+2 <= width:
-		return n.bar().Add(n.ink, " "+figure)
+		return d.bar(n).Add(n.ink, " "+figure)
 	}
-	return n.bar().Add(n.ink, strings.ReplaceAll(figure, " ", ""))
+	return d.bar(n).Add(n.ink, strings.ReplaceAll(figure, " ", ""))
 }

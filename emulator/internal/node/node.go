@@ -21,6 +21,7 @@ func Main() {
 			fail(fmt.Errorf("panic: %v\n%s", cause, debug.Stack()))
 		}
 	}()
+	stopSampling()
 	var brief process.Brief
 	if err := json.NewDecoder(os.Stdin).Decode(&brief); err != nil {
 		fail(fmt.Errorf("reading the node's brief: %w", err))
@@ -51,6 +52,8 @@ func serve(brief *process.Brief) error {
 	if err != nil {
 		return err
 	}
+	// The heap is collected well before Go's usual 4 MiB, which alone would double a node's size.
+	debug.SetGCPercent(25)
 	steps := make(chan *nats.Msg, 16)
 	if _, err := conn.ChanSubscribe(brief.Grant.Steps, steps); err != nil {
 		return err

@@ -185,11 +185,11 @@ func socketPair() (ours, theirs *os.File, err error) {
 	return os.NewFile(uintptr(fds[0]), "node"), os.NewFile(uintptr(fds[1]), "plant"), nil
 }
 
-// environment keeps a node small: one thread at work, and a heap that is collected well before
-// Go's usual 4 MiB. With one thread, collecting concurrently only lets that heap overshoot.
+// environment keeps a node small and quick to start: one thread at work, and no collection until the
+// node asks for it. With one thread, collecting concurrently only lets the heap overshoot.
 func environment() []string {
 	ours := []string{
-		Marker + "=1", "GOMAXPROCS=1", "GOGC=25",
+		Marker + "=1", "GOMAXPROCS=1", "GOGC=off",
 		"GODEBUG=" + strings.TrimPrefix(os.Getenv("GODEBUG")+",gcstoptheworld=2", ","),
 	}
 	inherited := slices.DeleteFunc(os.Environ(), func(variable string) bool {

@@ -39,7 +39,11 @@ func TestStories(t *testing.T) {
 func transcript(t *testing.T, c Config) string {
 	t.Helper()
 	var b strings.Builder
-	state := runSoundly(t, c, Options{})
+	state := runSoundly(t, c, Options{Observe: func(e bus.Event) {
+		if e.Kind == bus.KindNotice {
+			fmt.Fprintf(&b, "at %.0f s, %s\n", e.T, e.Text)
+		}
+	}})
 	for _, r := range append(state.Repairs, state.OpenRepairs...) {
 		for _, step := range r.Steps {
 			fmt.Fprintln(&b, step.Text)

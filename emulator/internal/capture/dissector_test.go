@@ -74,7 +74,7 @@ func TestTheDissectorReadsFieldsAndFlagsDamage(t *testing.T) {
 		{"10" + header + "2a000000 0000000000", "piece flow 3/pull piece=42\t\t"},
 		{"12" + header + "00000000", "reply flow 3/pull\t\t"},
 		{"14" + header + "02 0800 0900 0a00 ae00 5c01", "alert flow 3/pull cause=goodbye repairer=8 failed=9\t34.8\t"},
-		{"18" + header + attempt + "10 02 0900 0000803f 0000 0000 0300 0400",
+		{"18" + header + attempt + "10 02 0900 0000803f 00000000 0000 0000 0300 0400",
 			"modify_path flow 3/pull repairer=8 target=10 erase_forward failed=9 relay=3 relay=4\t\t"},
 		{"1e ffff 0000 00000000", "probe\t\t"},
 		{"1e ffff 0000 00000000 00", "probe [Malformed]\t\tThe payload goes on past its last field"},

@@ -12,7 +12,7 @@ local MS_PER_SPAN = 0.1
 local HEADER = "leg version rank"
 local ATTEMPT = " repairer serial floor target proxy rate"
 local ONWARD = " next hop rest"
-local OFFER = ATTEMPT .. " flags ttl failed lifetime travelled budget relay*"
+local OFFER = ATTEMPT .. " flags ttl failed lifetime bar travelled budget relay*"
 local ANSWER = ATTEMPT .. " loop" .. ONWARD .. " relay*"
 
 -- Each kind from FIRST_KIND on, with the fields that follow its header.
@@ -34,6 +34,7 @@ local KINDS = {
     { "update", ONWARD },
     { "probe", "" },
     { "announce", "repairer serial ttl" },
+    { "relieve", "bar" .. ONWARD },
 }
 
 local CAUSES = {
@@ -126,6 +127,7 @@ span("budget", "Latency budget")
 span("hop", "Latency to the next node")
 span("rest", "Latency to the proxy")
 plain("lifetime", 4, register(ProtoField.float, "lifetime", "Lifetime (s)"))
+plain("bar", 4, register(ProtoField.float, "bar", "Lifetime to exceed (s)"))
 plain("received", 8, register(ProtoField.uint64, "received", "Pieces received, newest in bit 0", base.HEX))
 
 local reading_field = register(ProtoField.bytes, "reading", "Reading")

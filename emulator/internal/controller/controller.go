@@ -168,13 +168,18 @@ func (c *Controller) takeCall(from protocol.NodeID, call protocol.Call) bool {
 	if c.flows[call.Flow].version.After(call.Version) {
 		return !c.site.Settings.Rejoin
 	}
-	c.uplink.Log(c.site.Nodes[from].Name + " asks for a new plan for " + c.site.Flows[call.Flow].Name)
-	j := c.begin()
-	j.whole = j.whole || c.site.Settings.Central
+	j, name, f := c.begin(), c.site.Nodes[from].Name, &c.site.Flows[call.Flow]
+	j.whole, j.draft = j.whole || c.site.Settings.Central, nil
 	order := j.add(call.Flow)
-	order.called, j.draft = true, nil
+	if call.Lonely {
+		c.uplink.Log(name + " hears only one end of " + f.Name)
+		order.lonely, j.suspects = true, append(j.suspects, f.Source, f.Consumer)
+		return true
+	}
+	c.uplink.Log(name + " asks for a new plan for " + f.Name)
+	order.called = true
 	if call.Offer {
-		order.offers = append(order.offers, int(from))
+		order.offers, order.gamble = append(order.offers, int(from)), true
 	}
 	if call.Suspect != protocol.NoNode {
 		j.suspects = append(j.suspects, call.Suspect)

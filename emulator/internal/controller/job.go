@@ -29,8 +29,12 @@ type order struct {
 	flow protocol.FlowID
 	// called is false where the controller itself hopes to do better for the flow.
 	called bool
+	// lonely is set where its proxy doubts that both its ends are up.
+	lonely bool
 	// offers lists the proxies that both its ends are known to reach.
 	offers []int
+	// gamble allows it links that were reported bad.
+	gamble bool
 }
 
 func (c *Controller) begin() *job {
@@ -62,7 +66,9 @@ func (c *Controller) work() {
 	if j.draft == nil || !c.holds(j.draft) {
 		j.draft = c.solve(j.orders)
 	}
-	if !c.poll(c.concerned()) {
+	if c.poll(c.doubted()) {
+		j.draft = nil
+	} else if !c.poll(c.concerned()) {
 		c.commit()
 		c.job = nil
 		c.watch()
@@ -152,6 +158,28 @@ func (c *Controller) adopts(o order, route planner.Route) bool {
 	return route.Push != nil && (o.called || old.Push == nil || c.latency(route.Pull) < c.latency(old.Pull))
 }
 
+// doubted returns the ends of the reported links that alone keep a called flow from a route.
+// Their reports may be out of date, or what they blame on a link may be a node that is down.
+func (c *Controller) doubted() (nodes []protocol.NodeID) {
+	var unrouted []order
+	for i, o := range c.job.orders {
+		if o.called && c.job.draft[i].Push == nil && len(c.bad) > 0 {
+			o.gamble = true
+			unrouted = append(unrouted, o)
+		}
+	}
+	for _, route := range c.solve(unrouted) {
+		for _, leg := range [...][]int{route.Push, route.Pull} {
+			for i := 1; i < len(leg); i++ {
+				if c.reportedBad(leg[i-1], leg[i]) {
+					nodes = append(nodes, protocol.NodeID(leg[i-1]), protocol.NodeID(leg[i]))
+				}
+			}
+		}
+	}
+	return nodes
+}
+
 func (c *Controller) commit() {
 	j := c.job
 	directives := map[protocol.NodeID]*protocol.Directive{}
@@ -168,9 +196,10 @@ func (c *Controller) commit() {
 		case c.adopts(o, route):
 			routed++
 			c.adopt(o.flow, route, to)
-		case route.Push == nil && (o.called || f.route.Push == nil):
+		case route.Push == nil && (o.called || f.route.Push == nil || o.lonely && !c.conceivable(o.flow)):
 			f.route, f.wanting = planner.Route{}, true
 			unrouted := protocol.Unrouted{Flow: o.flow, Dormant: !c.conceivable(o.flow)}
+			unrouted.Park = unrouted.Dormant && o.lonely
 			for _, end := range [...]protocol.NodeID{c.site.Flows[o.flow].Source, c.site.Flows[o.flow].Consumer} {
 				if j.heard[end] {
 					to(end).Unrouted = append(to(end).Unrouted, unrouted)

@@ -150,5 +150,5 @@ func (h *hall) decodes(id transmissionID, by protocol.NodeID, l *Link, bytes int
 		return true
 	}
 	exposed := min(to, t.end) - max(from, start)
-	return hardware.Survives(l.gain/(h.noise+interference), int((exposed+hardware.ByteTime-1)/hardware.ByteTime), site.Uniform(&l.random))
+	return hardware.Survives(l.gain/(h.noise+interference), int((exposed+hardware.ByteTime-1)/hardware.ByteTime), l.dice.uniform(t.end, forNoise))
 }

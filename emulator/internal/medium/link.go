@@ -1,7 +1,6 @@
 package medium
 
 import (
-	"math/rand/v2"
 	"time"
 
 	"meshmend/emulator/internal/hardware"
@@ -21,15 +20,15 @@ type Link struct {
 	gain  float64
 	stack time.Duration
 	// trace holds the readings still to come.
-	trace  []site.Reading
-	random rand.PCG
+	trace []site.Reading
+	dice  dice
 }
 
 func newLinks(s *site.Site) []Link {
 	links := make([]Link, len(s.Links))
 	for i := range s.Links {
 		l := &s.Links[i]
-		links[i] = Link{pdr: l.PDR, gain: l.Gain, stack: l.Latency - hardware.HopOnAir, random: s.LinkStream("loss", l)}
+		links[i] = Link{pdr: l.PDR, gain: l.Gain, stack: l.Latency - hardware.HopOnAir, dice: newDice(s.LinkStream("loss", l))}
 		if s.Radio == site.Measured && len(l.Trace) > 0 {
 			links[i].pdr, links[i].trace = l.Trace[0].PDR, l.Trace[1:]
 		}
@@ -66,7 +65,7 @@ func (m *Medium) arrives(now time.Duration, l *Link, side uint8, t transmissionI
 		return false
 	}
 	l.follow(now)
-	if chance := l.pdr[side] * (1 - l.Loss); chance < 1 && site.Uniform(&l.random) >= chance {
+	if chance := l.pdr[side] * (1 - l.Loss); chance < 1 && l.dice.uniform(now+m.skipped, forLoss+purpose(side)) >= chance {
 		return false
 	}
 	return m.hall == nil || m.hall.decodes(t, to, l, bytes)

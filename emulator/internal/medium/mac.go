@@ -23,19 +23,19 @@ const (
 func (m *Medium) beginTry(r *radio, at time.Duration, awake bool) {
 	q := r.slot(r.head)
 	if period := m.site.SamplePeriod; period > 0 && q.edge.Peer != protocol.NoNode && !awake {
-		at += (m.radios[q.edge.Peer].wakePhase + period - at%period) % period
+		at += (m.radios[q.edge.Peer].wakePhase + period - (at+m.skipped)%period) % period
 	}
 	r.began, r.backoffs = at, 0
-	r.backOff(at)
+	m.backOff(r, at)
 	if m.hall == nil {
 		// Nothing else can be heard, so the channel will be clear.
 		m.transmit(r.at, r)
 	}
 }
 
-func (r *radio) backOff(now time.Duration) {
+func (m *Medium) backOff(r *radio, now time.Duration) {
 	exponent := min(hardware.MinExponent+r.backoffs, hardware.MaxExponent)
-	periods := time.Duration(r.random.Uint64() >> (64 - exponent))
+	periods := time.Duration(r.dice.roll(now+m.skipped, forBackoff) >> (64 - exponent))
 	r.phase, r.at = sensing, now+periods*hardware.BackoffPeriod+hardware.CarrierSense
 }
 
@@ -49,7 +49,7 @@ func (m *Medium) sense(now time.Duration, id protocol.NodeID, r *radio) {
 		m.finish(now, id, r)
 	default:
 		r.backoffs++
-		r.backOff(now)
+		m.backOff(r, now)
 	}
 }
 

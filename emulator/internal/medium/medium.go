@@ -4,7 +4,6 @@ package medium
 
 import (
 	"math"
-	"math/rand/v2"
 	"slices"
 	"time"
 
@@ -45,6 +44,7 @@ type Medium struct {
 	delayed []delivery
 	// lastReading is when the longest trace ends.
 	lastReading time.Duration
+	skipped     time.Duration
 }
 
 type delivery struct {
@@ -66,15 +66,14 @@ func New(s *site.Site, listener Listener, onAir func(time.Duration, []byte)) *Me
 	}
 	for id, n := range s.Nodes {
 		r := &m.radios[id]
-		r.at, r.random = protocol.Never, s.Stream("radio", n.Name)
+		r.at, r.dice = protocol.Never, newDice(s.Stream("radio", n.Name))
 		r.fastest = hardware.HopLatency - hardware.HopOnAir
 		for i, e := range n.Edges {
 			if stack := m.links[e.Link].stack; i == 0 || stack < r.fastest {
 				r.fastest = stack
 			}
 		}
-		r.wakePhase = time.Duration(site.Uniform(&r.random) * float64(s.SamplePeriod)).Truncate(time.Microsecond)
-		r.drawFactor()
+		r.wakePhase = time.Duration(r.dice.uniform(0, forPhase) * float64(s.SamplePeriod)).Truncate(time.Microsecond)
 	}
 	return m
 }
@@ -94,11 +93,10 @@ type radio struct {
 	queue      []queued
 	head, tail uint32
 
-	// factor scales the next frame's stack delay. Drawing it early gives the look-ahead.
-	factor    float64
+	// fastest is the least mean stack delay of its links.
 	fastest   time.Duration
 	wakePhase time.Duration
-	random    rand.PCG
+	dice      dice
 }
 
 type queued struct {
@@ -115,20 +113,21 @@ func (q *queued) frame() hardware.Frame { return q.data[:q.size] }
 
 func (r *radio) slot(i uint32) *queued { return &r.queue[i&uint32(len(r.queue)-1)] }
 
-func (r *radio) drawFactor() {
+// stackDelay returns how long the stack takes over a frame that it is handed at that moment.
+func (m *Medium) stackDelay(r *radio, at, mean time.Duration) time.Duration {
 	const spread = hardware.StackFactorMax - hardware.StackFactorMin
-	r.factor = hardware.StackFactorMin + spread*math.Sqrt(site.Uniform(&r.random))
+	factor := hardware.StackFactorMin + spread*math.Sqrt(r.dice.uniform(at+m.skipped, forStack))
+	return time.Duration(factor*float64(mean)*1e-3) * time.Microsecond
 }
 
-func (r *radio) stackDelay(mean time.Duration) time.Duration {
-	return time.Duration(r.factor*float64(mean)*1e-3) * time.Microsecond
-}
-
-// LookAhead returns how long, at the least, the node's next frame will take to reach the air.
-func (m *Medium) LookAhead(id protocol.NodeID) time.Duration {
+// LookAhead returns how long, at the least, a frame handed over at that moment takes to reach the air.
+func (m *Medium) LookAhead(id protocol.NodeID, at time.Duration) time.Duration {
 	r := &m.radios[id]
-	return r.stackDelay(r.fastest)
+	return m.stackDelay(r, at, r.fastest)
 }
+
+// Skip tells the medium of time that fast-forward has left out.
+func (m *Medium) Skip(d time.Duration) { m.skipped += d }
 
 // Submit takes a frame that a node handed to its stack at a moment no later than now.
 // The stack delays of successive frames overlap, but the frames keep their order.
@@ -150,11 +149,10 @@ func (m *Medium) Submit(now, at time.Duration, id protocol.NodeID, frame hardwar
 	var linked bool
 	if q.edge, linked = m.site.Edge(id, protocol.NodeID(frame.Destination())); linked {
 		l := &m.links[q.edge.Link]
-		q.ready = max(now, at+r.stackDelay(l.stack)+l.Slow)
+		q.ready = max(now, at+m.stackDelay(r, at, l.stack)+l.Slow)
 	} else {
-		q.ready = max(now, at+r.stackDelay(r.fastest))
+		q.ready = max(now, at+m.stackDelay(r, at, r.fastest))
 	}
-	r.drawFactor()
 	if r.tail-r.head == 1 {
 		r.report = Report{Quiet: quiet}
 		m.beginTry(r, q.ready, false)

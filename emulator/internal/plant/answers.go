@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"meshmend/bus"
 	"meshmend/emulator/internal/hardware"
 	"meshmend/emulator/internal/mote"
 	"meshmend/emulator/internal/protocol"
@@ -133,6 +134,12 @@ func (p *Plant) takeRemark(r remark) {
 		p.setTripped(r.At+p.skipped, r.by, r.Peer, 0)
 	case protocol.Disconnecting:
 		p.members[r.by].parting = r.Cause
+	case protocol.Relieved:
+		p.reached("relief")
+		p.notice(r, "moves off "+p.name(r.Peer)+", to spare its battery")
+	case protocol.Stopped:
+		p.reached("parking")
+		p.notice(r, "is stopped, as the other end of its flow is out of reach")
 	case protocol.Announced:
 		p.reached("rejoin")
 	case protocol.Expired:
@@ -140,6 +147,11 @@ func (p *Plant) takeRemark(r remark) {
 	default:
 		p.followRepair(r)
 	}
+}
+
+// notice tells of what has become of a note's leg.
+func (p *Plant) notice(r remark, text string) {
+	p.emit(r.At+p.skipped, bus.Event{Kind: bus.KindNotice, Text: p.legName(r.Leg) + " " + text})
 }
 
 // takeTables mirrors the route tables that have changed, and follows the flows that this touches.

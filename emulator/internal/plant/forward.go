@@ -84,7 +84,8 @@ func (p *Plant) fastForward(limit time.Duration) {
 		return
 	}
 	s.tryAt = p.clock + p.cycles(betweenCycles)
-	limit = min(limit, p.script.next(), p.recoveryDue())
+	// In the cycle before a fault, the frames on their way fall into step with those of the exact run.
+	limit = min(limit, p.script.next()-p.cycles(1), p.recoveryDue())
 	if due, pending := p.alarms.Due(); pending {
 		limit = min(limit, due)
 	}
@@ -196,6 +197,7 @@ func (p *Plant) skip(d time.Duration) {
 		was.Add(&added)
 	}
 	p.skipped += d
+	p.medium.Skip(d)
 	p.uplink.controller.Skip(d)
 	p.stepNow()
 	p.watchBatteries()

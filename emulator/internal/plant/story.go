@@ -28,7 +28,7 @@ func (p *Plant) addStep(r *repair, step bus.Step) {
 // tell puts a note into words. One that is no part of the story gets no kind.
 func (p *Plant) tell(r remark) bus.Step {
 	by, peer, other := p.name(r.by), p.name(r.Peer), p.name(r.Other)
-	leg := p.site.Flows[r.Leg.Flow()].Name + "/" + r.Leg.String()
+	leg := p.legName(r.Leg)
 	step := func(kind, format string, args ...any) bus.Step {
 		return bus.Step{T: seconds(r.At + p.skipped), Kind: kind, Node: by, Peer: peer, Text: fmt.Sprintf(format, args...)}
 	}
@@ -82,6 +82,10 @@ func (p *Plant) tell(r remark) bus.Step {
 	default:
 		return bus.Step{}
 	}
+}
+
+func (p *Plant) legName(leg protocol.Leg) string {
+	return p.site.Flows[leg.Flow()].Name + "/" + leg.String()
 }
 
 func (p *Plant) alertReason(r remark) string {

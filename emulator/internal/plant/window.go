@@ -69,6 +69,7 @@ func (p *Plant) setWake(id protocol.NodeID, m *member, at time.Duration) {
 // activate returns the mote's step in this window, which it joins at that moment if it has none.
 func (p *Plant) activate(id protocol.NodeID, at time.Duration) *mote.Step {
 	m, w := &p.members[id], &p.window
+	w.horizon = min(w.horizon, at+min(p.medium.LookAhead(id, at), hardware.UplinkLatency))
 	if m.call != nil {
 		return &m.call.Step
 	}
@@ -85,7 +86,6 @@ func (p *Plant) activate(id protocol.NodeID, at time.Duration) *mote.Step {
 		step.Inputs = append(step.Inputs, m.deferred[i])
 	}
 	m.deferred = m.deferred[:0]
-	w.horizon = min(w.horizon, at+min(p.medium.LookAhead(id), hardware.UplinkLatency))
 	return step
 }
 

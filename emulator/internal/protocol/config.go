@@ -27,6 +27,8 @@ type Options struct {
 	Handover bool
 	// Rejoin lets a node that comes back announce itself and take up its own flows.
 	Rejoin bool
+	// Thrift moves legs to longer-lived relays, and stops a flow that has lost one of its ends.
+	Thrift bool
 }
 
 // Strategy returns the options of a named strategy.
@@ -41,7 +43,7 @@ func Strategy(name string) (Options, bool) {
 	case "distr+":
 		return Options{
 			Trigger: true, Detect: true, Hold: true, Budget: true,
-			Escalate: true, Expire: true, Handover: true, Rejoin: true,
+			Escalate: true, Expire: true, Handover: true, Rejoin: true, Thrift: true,
 		}, true
 	}
 	return Options{}, false
@@ -149,7 +151,7 @@ func (u Usage) PackedBytes() int {
 		survey = MaxSurvey * MaxSurvey * 5
 		link   = 22
 		// An entry with its repair in progress and its duty.
-		entry  = 28 + 16 + 16
+		entry  = 32 + 20 + 16
 		search = 20 + 2*MaxRelays
 		piece  = 2 + PieceBytes
 	)

@@ -84,6 +84,9 @@ func (n *Node) setAlarmLevel() {
 		n.alarmLevel = -1
 	case n.cfg.Handover && !n.leaving:
 		n.alarmLevel = n.handoverLevel()
+		if n.cfg.Thrift && slices.ContainsFunc(n.entries, (*entry).relays) {
+			n.alarmLevel = max(n.alarmLevel, n.reliefLevel)
+		}
 	default:
 		n.alarmLevel = n.cfg.Reserve
 	}
@@ -92,6 +95,10 @@ func (n *Node) setAlarmLevel() {
 func (n *Node) onLowBattery() {
 	if n.Battery <= n.cfg.Reserve {
 		n.disconnect(Goodbye)
+		return
+	}
+	if n.Battery > n.handoverLevel() {
+		n.seekRelief()
 		return
 	}
 	n.leaving = true

@@ -90,10 +90,14 @@ const (
 	Late
 	// Moved: the flow has a new proxy, to which the old one must pass its cache.
 	Moved
+	// Relief: the next node hopes that another would last longer in its place.
+	Relief
+	// Parked: the other end of the flow is down, or cut off by nodes that are.
+	Parked
 )
 
 // Soft reports whether the old route still works, and so stays in use until there is a new one.
-func (c Cause) Soft() bool { return c == Degraded || c == Handover || c == Late }
+func (c Cause) Soft() bool { return c == Degraded || c == Handover || c == Late || c == Relief }
 
 // Method says how a leg was mended.
 type Method uint8

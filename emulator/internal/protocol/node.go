@@ -18,6 +18,8 @@ type Node struct {
 	trafficAt, choresAt time.Duration
 	// alarmLevel is the charge at which the node must next act on its battery.
 	alarmLevel hardware.Joules
+	// reliefLevel is the charge at which it next asks for relief.
+	reliefLevel hardware.Joules
 
 	entries []*entry
 	links   []link
@@ -53,7 +55,7 @@ func (n *Node) Attach(out *Output) { n.out = out }
 func (n *Node) Boot(now time.Duration, cfg *Config, boots int, flash []Saved) {
 	*n = Node{
 		Battery: n.Battery, cfg: cfg, out: n.out, now: now, bounds: Bounds(cfg.Proxy),
-		choresAt: Never, offAt: Never,
+		choresAt: Never, offAt: Never, reliefLevel: reliefShare * n.Battery,
 		// Neighbours may still remember the serials of the last life.
 		serial: uint8(boots * 101),
 	}
@@ -145,6 +147,8 @@ func (n *Node) onControl(from NodeID, m *message) {
 		n.onExplore(from, m)
 	case KindUpdate:
 		n.onUpdate(from, m)
+	case KindRelieve:
+		n.onRelieve(from, m)
 	case KindAnnounce:
 		n.onAnnounce(from, m)
 	default: // A probe asks only for the acknowledgement.

@@ -105,6 +105,8 @@ const (
 	GaveUp                            // nothing more to try for now
 	Abandoned                         // a repair for a soft Cause is not needed, or found nothing better
 	Mended                            // the leg now leads to Peer, by Method, with Loop
+	Relieved                          // the leg now goes round Peer, to spare its battery
+	Stopped                           // the leg is parked until some node returns
 	LinkLeft                          // the link to Peer is deactivated, for Cause: Goodbye after any alert
 	LinkReturned                      // the link to Peer is sound again
 	Expired                           // an unused entry is removed
@@ -135,6 +137,8 @@ type Call struct {
 	Reporter, Suspect NodeID
 	// Offer comes from a proxy that both ends of the flow can reach.
 	Offer bool
+	// Lonely comes from a proxy that has long heard only one end of the flow.
+	Lonely bool
 }
 
 // Directive is what the controller tells a node.
@@ -155,4 +159,6 @@ type Unrouted struct {
 	Flow FlowID
 	// Dormant says that none can exist until a node returns, which the controller watches for.
 	Dormant bool
+	// Park adds that the leg which still works is not worth its cost meanwhile.
+	Park bool
 }

@@ -17,6 +17,7 @@ func (n *Node) Resume(now time.Duration) {
 // Recharged tells a node that its battery has been set from outside.
 func (n *Node) Recharged(now time.Duration) {
 	n.now = now
+	n.reliefLevel = reliefShare * n.Battery
 	if n.leaving && n.Battery > n.handoverLevel() {
 		n.leaving = false
 		n.announce()

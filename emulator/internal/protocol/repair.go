@@ -31,6 +31,8 @@ type repair struct {
 	span, targetRest time.Duration
 	// budget bounds the whole leg's one-way latency.
 	budget time.Duration
+	// bar is the lifetime that each new relay must exceed.
+	bar Lifetime
 	// reporter could not reach suspect: what the controller is told.
 	reporter, suspect NodeID
 
@@ -47,6 +49,9 @@ type repair struct {
 // retryCycles bounds the wait of a leg that is down, so that it is back soon after a route exists.
 const retryCycles = 5
 
+// mending reports whether a repair is under way that another, for a soft cause, should not replace.
+func (e *entry) mending() bool { return e.repair != nil && e.repair.cause != Relief }
+
 // repairVia mends every leg that goes on through the peer.
 func (n *Node) repairVia(peer NodeID, cause Cause) {
 	for _, e := range slices.Clone(n.entries) {
@@ -55,7 +60,7 @@ func (n *Node) repairVia(peer NodeID, cause Cause) {
 		case cause == Tripped && !e.First && !n.cfg.Central:
 			n.alert(e, Tripped)
 			n.remove(e, NoRoute)
-		case cause.Soft() && (e.repair != nil || !n.onLeg(e)):
+		case cause.Soft() && (e.mending() || !n.onLeg(e)):
 		default:
 			n.startRepair(e, n.gap(e, cause))
 		}
@@ -99,7 +104,7 @@ func (n *Node) alert(e *entry, cause Cause) {
 
 func (n *Node) onAlert(from NodeID, m *message) {
 	e := n.entryFor(m)
-	if e == nil || e.Next != from || !e.State.Forwards() || m.cause.Soft() && e.repair != nil {
+	if e == nil || e.Next != from || !e.State.Forwards() || m.cause.Soft() && e.mending() {
 		return
 	}
 	if m.cause != Refused {
@@ -151,7 +156,9 @@ func (n *Node) startRepair(e *entry, r *repair) {
 			e.Rank = 0
 		}
 	}
-	n.noteDetected(e)
+	if r.cause != Relief {
+		n.noteDetected(e)
+	}
 	n.climb(e)
 }
 
@@ -187,7 +194,7 @@ func (n *Node) try(e *entry, r *repair) bool {
 	case searching:
 		return local && (r.target != NoNode || n.cfg.Escalate) && n.explore(e, r, n.cfg.TTL, 0)
 	case searchingWide:
-		return local && n.cfg.Escalate && n.worthWidening(e, r) && n.explore(e, r, n.cfg.WideTTL, wide)
+		return local && n.cfg.Escalate && r.cause != Relief && n.worthWidening(e, r) && n.explore(e, r, n.cfg.WideTTL, wide)
 	case handingBack:
 		return n.cfg.Escalate && !e.First && !r.cause.Soft() && n.handBack(e, r)
 	case calling:
@@ -243,18 +250,26 @@ func (n *Node) handBack(e *entry, r *repair) bool {
 func (n *Node) wait(e *entry, r *repair) {
 	r.stage, r.deadline = waiting, Never
 	switch {
+	case r.cause == Relief:
+		e.repair = nil
 	case r.cause.Soft():
 		n.note(Note{Kind: Abandoned, Leg: e.Leg, Cause: r.cause})
 		r.deadline = n.after(n.backOff(quarantineCycles, r.retries))
 	case r.dormant:
 		r.deadline = n.after(n.backOff(quarantineCycles, r.retries))
 	case n.cfg.Escalate || n.cfg.Central:
-		r.deadline = n.after(min(n.backOff(1, r.retries), n.cycles(retryCycles)))
+		r.deadline = n.after(min(n.backOff(1, r.retries), n.cycles(retryCycles)) - n.stagger(e, r))
 	}
 	if r.retries == 0 && !r.cause.Soft() {
 		n.note(Note{Kind: GaveUp, Leg: e.Leg})
 	}
 	r.retries = min(r.retries+1, 32)
+}
+
+// stagger returns up to half a cycle, so that legs which broke together do not flood together for ever.
+func (n *Node) stagger(e *entry, r *repair) time.Duration {
+	mixed := (uint32(n.cfg.ID)<<16 | uint32(e.Leg)) * 2654435761 * (2*uint32(n.serial+r.retries) + 1)
+	return (n.cfg.Cycle / 512 * time.Duration(mixed>>24)).Truncate(time.Microsecond)
 }
 
 func (n *Node) onTimeout(e *entry) {
@@ -284,7 +299,7 @@ func (n *Node) attempt(e *entry, r *repair, kind Kind, allow time.Duration) mess
 	m := e.message(kind)
 	m.control = control{
 		repairer: n.cfg.ID, serial: r.serial, floor: e.Rank, target: r.target, failed: r.failed,
-		proxy: e.Proxy, rate: e.Rate, budget: r.budget, lifetime: immortal,
+		proxy: e.Proxy, rate: e.Rate, budget: r.budget, lifetime: immortal, bar: r.bar,
 	}
 	if e.Leg.IsPull() {
 		m.travelled = e.Before
@@ -313,7 +328,7 @@ func (n *Node) awaits(m *message) *entry {
 
 // abandon ends a repair of a leg that never stopped working.
 func (n *Node) abandon(e *entry) {
-	if e.repair.stage != waiting {
+	if e.repair.stage != waiting && e.repair.cause != Relief {
 		n.note(Note{Kind: Abandoned, Leg: e.Leg, Cause: e.repair.cause})
 	}
 	e.repair = nil
@@ -324,7 +339,7 @@ func (n *Node) abandon(e *entry) {
 func (n *Node) onReturnOf(peer NodeID, cause Cause) {
 	for _, e := range n.entries {
 		switch r := e.repair; {
-		case r == nil:
+		case r == nil, r.cause == Parked && cause == Degraded:
 		case r.cause == cause && r.failed == peer:
 			n.abandon(e)
 		case r.stage == waiting:

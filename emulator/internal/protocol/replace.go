@@ -16,7 +16,7 @@ type candidate struct {
 
 // linkDirect goes straight to the node beyond the failed one, where that is a neighbour.
 func (n *Node) linkDirect(e *entry, r *repair) bool {
-	if r.target == r.failed && r.cause != Refused || n.knownLink(r.target) == nil || !n.usable(r.target) {
+	if r.target == r.failed && r.cause != Refused || n.knownLink(r.target) == nil || !n.usable(r.target) || !tolerable(n.hop(r.target).ETX, r.bar) {
 		return false
 	}
 	m := n.attempt(e, r, KindModifyPath, n.roundTrip(2))
@@ -43,8 +43,8 @@ func (n *Node) localPathConfig(e *entry, r *repair) bool {
 func (n *Node) standIns(e *entry, r *repair) []candidate {
 	var reaching []candidate
 	for _, neighbour := range n.cfg.Survey {
-		i := slices.IndexFunc(neighbour.Reaches, func(h Hop) bool { return h.Peer == r.target && h.ETX <= UsableETX })
-		if i >= 0 && (neighbour.Peer != r.failed || r.cause == Refused) && n.usable(neighbour.Peer) {
+		i := slices.IndexFunc(neighbour.Reaches, func(h Hop) bool { return h.Peer == r.target && tolerable(h.ETX, r.bar) })
+		if i >= 0 && (neighbour.Peer != r.failed || r.cause == Refused) && n.usable(neighbour.Peer) && tolerable(neighbour.ETX, r.bar) {
 			reaching = append(reaching, candidate{id: neighbour.Peer, latency: neighbour.Latency + neighbour.Reaches[i].Latency})
 		}
 	}
@@ -92,7 +92,7 @@ func (n *Node) onLifetimeReply(from NodeID, m *message) {
 
 // join asks the longest-lived candidate to take the failed node's place.
 func (n *Node) join(e *entry, r *repair) bool {
-	var best candidate
+	best := candidate{lifetime: r.bar}
 	for _, c := range r.candidates {
 		if c.lifetime > best.lifetime {
 			best = c

@@ -113,6 +113,8 @@ func (n *Node) relay(from NodeID, m *message, place int) {
 		m.loop, m.target = BackwardLoop, n.cfg.ID
 	}
 	e := n.install(route)
+	e.recruited = true
+	n.reviewAfter(e, n.cycles(recruitCycles))
 	n.adopt(e, m)
 	if m.target == n.cfg.ID {
 		n.note(Note{Kind: Mended, Leg: e.Leg, Peer: from, Method: methodOf(m), Loop: BackwardLoop})
@@ -154,13 +156,17 @@ func (n *Node) finish(from NodeID, m *message) {
 	if e == nil || m.rank <= e.Rank {
 		return
 	}
-	moved := e.repair.cause == Moved
-	e.repair = nil
-	route := e.Entry
-	route.Next, route.State = from, Active
-	n.install(route)
+	r := e.repair
+	e.repair, e.Next, e.Installed, e.used = nil, from, n.now, n.now
+	n.setState(e, Active)
+	n.setAlarmLevel()
 	n.adopt(e, m)
-	if !moved {
+	switch r.cause {
+	case Moved:
+	case Relief:
+		n.note(Note{Kind: Relieved, Leg: e.Leg, Peer: r.failed})
+		n.sendErase(r.failed, m, eraseForward, r.target, ProxyRank)
+	default:
 		n.note(Note{Kind: Mended, Leg: e.Leg, Peer: from, Method: methodOf(m), Loop: m.loop})
 	}
 	if m.loop != BackwardLoop || e.First {

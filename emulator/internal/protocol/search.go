@@ -85,6 +85,9 @@ func (n *Node) onExplore(from NodeID, m *message) {
 
 // mayCross reports whether a search may use the link that it has just come over.
 func (n *Node) mayCross(from NodeID, m *message) bool {
+	if m.bar > 0 && (m.failed == n.cfg.ID || !tolerable(n.hop(from).ETX, m.bar)) {
+		return false
+	}
 	if m.failed == n.cfg.ID {
 		// The failed node may end the search if it is reached another way, and never relays it.
 		return from != m.repairer && n.usable(from) && n.destination(m) != nil
@@ -125,7 +128,7 @@ func (n *Node) newSearch(m *message) search {
 	}
 }
 
-// beats reports whether a copy is the better route: the longest least lifetime, or in a wide
+// beatenBy reports whether a copy is the better route: the longest least lifetime, or in a wide
 // search, which would otherwise wander, the fastest.
 func (s *search) beatenBy(m *message) bool {
 	if m.lifetime != s.lifetime && (m.flags&wide == 0 || m.travelled == s.travelled) {
@@ -138,6 +141,9 @@ func (s *search) beatenBy(m *message) bool {
 // a faster copy is better too, since the longer-lived one may turn out too slow.
 func (n *Node) forwardSearch(from NodeID, m *message) {
 	m.lifetime = min(m.lifetime, n.lifetimeWith(m.leg, m.rate, from, from))
+	if m.lifetime <= m.bar {
+		return
+	}
 	s, first := n.remember(m)
 	if s == nil || s.repeats == maxRepeats {
 		return

@@ -18,6 +18,7 @@ func (n *Node) Calm(now time.Duration) time.Duration {
 		}
 	}
 	for _, e := range n.entries {
+		next = min(next, e.reviewAt)
 		if e.repair != nil {
 			next = min(next, e.repair.deadline)
 		}
@@ -45,6 +46,7 @@ func (n *Node) Skip(now, d time.Duration) {
 		closer(&n.duties[i].callAt)
 	}
 	for _, e := range n.entries {
+		closer(&e.reviewAt)
 		if e.repair != nil {
 			closer(&e.repair.deadline)
 		}

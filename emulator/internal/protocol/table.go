@@ -58,6 +58,11 @@ type entry struct {
 	// used is when the entry was installed or last took a frame.
 	used   time.Duration
 	repair *repair
+	// reviewAt is when the node next asks whether the entry is worth its cost, which it has done
+	// so many times. recruited is set if a repair made it.
+	reviewAt  time.Duration
+	reviews   uint8
+	recruited bool
 }
 
 const (
@@ -122,7 +127,10 @@ func (n *Node) install(route Entry) *entry {
 		n.abandon(e)
 	}
 	route.Installed = n.now
-	*e = entry{Entry: route, used: n.now}
+	*e = entry{Entry: route, used: n.now, reviewAt: Never}
+	if e.Ends() {
+		n.reviewAfter(e, n.cycles(lonelyCycles))
+	}
 	n.reached(n.expiry(e))
 	n.tableChanged()
 	n.setAlarmLevel()
@@ -136,6 +144,9 @@ func (n *Node) remove(e *entry, cause Act) {
 	}
 	e.repair = nil
 	n.entries = slices.DeleteFunc(n.entries, func(other *entry) bool { return other == e })
+	if n.serves(e.Leg ^ 1) {
+		n.reviewAfter(n.entry(e.Leg^1), n.cycles(lonelyCycles))
+	}
 	flow := e.Leg.Flow()
 	if !e.Leg.IsPull() {
 		for _, seq := range n.takeHeld(flow) {
@@ -197,6 +208,9 @@ func (n *Node) expiry(e *entry) time.Duration {
 // tendEntries expires entries and moves on the repairs whose step has timed out.
 func (n *Node) tendEntries() {
 	for _, e := range slices.Clone(n.entries) {
+		if n.reached(e.reviewAt) {
+			n.review(e)
+		}
 		switch {
 		case n.reached(n.expiry(e)):
 			n.note(Note{Kind: Expired, Leg: e.Leg})

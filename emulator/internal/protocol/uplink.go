@@ -162,6 +162,10 @@ func (n *Node) onMoved(route Entry) {
 func (n *Node) onUnrouted(u Unrouted) {
 	for _, leg := range [...]Leg{u.Flow.Push(), u.Flow.Pull()} {
 		e := n.entry(leg)
+		if e != nil && e.First && !e.Ends() && u.Park {
+			n.park(e)
+			continue
+		}
 		if e == nil || e.repair == nil || e.State != Broken {
 			continue
 		}

@@ -27,13 +27,14 @@ const (
 	KindUpdate
 	KindProbe
 	KindAnnounce
+	KindRelieve
 	kindEnd
 )
 
 // KindNames holds the name of each kind, from KindPiece on.
 var KindNames = [kindEnd - KindPiece]string{
 	"piece", "request", "reply", "return", "alert", "lifetime_query", "lifetime_reply", "join",
-	"modify_path", "confirm", "decline", "explore", "explore_report", "update", "probe", "announce",
+	"modify_path", "confirm", "decline", "explore", "explore_report", "update", "probe", "announce", "relieve",
 }
 
 func (k Kind) String() string { return KindNames[k-KindPiece] }
@@ -111,9 +112,10 @@ type control struct {
 	cause    Cause
 	loop     Loop
 	ttl      uint8
-	lifetime Lifetime
-	budget   time.Duration
-	onward   onward
+	// lifetime is the least of the relays so far, and bar what each must exceed.
+	lifetime, bar Lifetime
+	budget        time.Duration
+	onward        onward
 	// route lists the relays from the repairer on.
 	route []NodeID
 }
@@ -236,6 +238,7 @@ func (m *message) walk(c *codec) {
 		field8(c, &m.ttl)
 		field16(c, &m.failed)
 		c.lifetime(&m.lifetime)
+		c.lifetime(&m.bar)
 		c.span(&m.travelled)
 		c.span(&m.budget)
 		c.route(&m.route)
@@ -249,6 +252,9 @@ func (m *message) walk(c *codec) {
 		field8(c, &m.cause)
 		c.route(&m.route)
 	case KindUpdate:
+		m.onward.walk(c)
+	case KindRelieve:
+		c.lifetime(&m.bar)
 		m.onward.walk(c)
 	case KindAnnounce:
 		field16(c, &m.repairer)

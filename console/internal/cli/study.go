@@ -6,6 +6,7 @@ import (
 	"errors"
 	"os"
 	"path/filepath"
+	"runtime/debug"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -118,6 +119,10 @@ func (f *studyFlags) conduct(cmd *cobra.Command, study *scenarios.Study) (*scena
 		notef(cmd, "%s", text)
 	}
 	defer bar.Clear()
+	// A run's live heap is so small that collecting at the usual pace costs a fifth of the time.
+	if os.Getenv("GOGC") == "" {
+		defer debug.SetGCPercent(debug.SetGCPercent(600))
+	}
 	result, err := study.Conduct(cmd.Context(), scenarios.StudyOptions{
 		Dir: f.out, NATS: f.access, Notice: notice,
 		Progress: func(done float64, total int) {

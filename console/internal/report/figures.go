@@ -40,8 +40,12 @@ func Figures(r *scenarios.StudyResult) ([]Figure, error) {
 		{"energy-per-piece", "Energy per delivered piece", "All energy over all pieces delivered.", bars(r, row{"energy per piece", energyPerPiece, joules})},
 		{"first-death", "Time to the first dead node", "Dead of a flat battery; crashes do not count. " + survivors(bothSeries(r)...), bars(r, row{"time", firstDeath, times})},
 	} {
+		seeds := r.Seeds
+		if f.file == "sweep" {
+			seeds = r.SweepSeeds
+		}
 		basis := fmt.Sprintf("%s; %s ledger, uplink %s; means of %s with 95%% intervals.",
-			show.Safe(r.Scenario), r.Ledger, show.Energy(r.UplinkJ), show.Plural(r.Seeds, "seed"))
+			show.Safe(r.Scenario), r.Ledger, show.Energy(r.UplinkJ), show.Plural(seeds, "seed"))
 		svg, err := chart.SVG(f.title, []string{basis, f.remark}, f.panels)
 		if err != nil {
 			return nil, fmt.Errorf("the figure %q: %w", f.title, err)

@@ -26,10 +26,11 @@ func Setting(r *scenarios.StudyResult) []string {
 		fmt.Sprintf("%s: %s, %s, %s; %s radio, %s; %s ledger, uplink %s; Lmax %s.", r.Scenario,
 			show.Plural(r.Plant.Nodes, "node"), show.Plural(r.Plant.Links, "link"), show.Plural(r.Flows, "flow"),
 			r.Radio, r.MAC, r.Ledger, show.Energy(r.UplinkJ), show.Millis(r.LmaxMS)),
-		fmt.Sprintf("%s from %d, %s each. A random link loses %s of its frames for %s, once in %s on average.",
+		fmt.Sprintf("%s, the first being %d, each run for %s. A random link loses %s of its frames for %s, once in %s on average.",
 			show.Plural(r.Seeds, "seed"), r.FirstSeed, show.Span(r.Duration),
 			show.Percent(r.Faults.JamLoss), show.Span(r.Faults.JamFor), show.Span(r.Faults.JamEvery)),
 		fmt.Sprintf("In the second series a random node also crashes for good, once in %s on average.", show.Span(r.Faults.CrashEvery)),
+		fmt.Sprintf("The sweep is %s in exact runs of %s.", show.Plural(r.SweepSeeds, "seed"), show.Span(r.SweepDuration)),
 	}
 	if own := len(r.Faults.Own); own > 0 {
 		lines = append(lines, fmt.Sprintf("Both series also have the scenario's own %s.", show.Plural(own, "fault")))
@@ -90,7 +91,7 @@ func survivors(series ...*scenarios.StudySeries) string {
 	survived, runs := 0, 0
 	for _, s := range series {
 		for _, summary := range s.Strategies {
-			survived, runs = survived+summary.Survived, runs+s.Seeds
+			survived, runs = survived+summary.Survived, runs+summary.Estimates[firstDeath].Seeds
 		}
 	}
 	if survived == 0 {
@@ -129,15 +130,18 @@ func bothSeries(r *scenarios.StudyResult) []*scenarios.StudySeries {
 func Sensitivity(r *scenarios.StudyResult) Table {
 	t := Table{
 		Title:  "The energy claims under other assumptions",
-		Header: []string{"ledger", "uplink", "seeds", "distr / pdd", "distr / pdd-cr", "claim 1", "gap, J per 1% of cycles", "claim 2"},
+		Header: []string{"ledger", "uplink", "distr / pdd", "distr / pdd-cr", "claim 1", "gap, J per 1% of cycles", "claim 2"},
 	}
 	for _, s := range append([]scenarios.StudySeries{r.Series}, r.Variants...) {
-		cells := []string{s.Ledger, show.Energy(s.UplinkJ), fmt.Sprint(s.Seeds)}
+		cells := []string{s.Ledger, show.Energy(s.UplinkJ)}
 		for _, c := range s.Claims[:2] {
 			for _, test := range c.Tests {
 				cells = append(cells, test.Found)
 			}
 			cells = append(cells, string(c.Verdict))
+		}
+		if s.Strategies["distr"].Estimates[deaths].Value == float64(r.Plant.Nodes) {
+			t.Note = "Where every battery runs flat, as here under the " + s.Ledger + " ledger, a strategy spends all that there is, and claim 1 compares equals."
 		}
 		t.Rows = append(t.Rows, cells)
 	}
@@ -146,7 +150,7 @@ func Sensitivity(r *scenarios.StudyResult) Table {
 
 // Sweep has a row for each point of the sweep and strategy.
 func Sweep(r *scenarios.StudyResult) Table {
-	t := Table{Title: "The sweep, in exact runs of " + show.Span(r.SweepDuration), Header: []string{"aimed at", "strategy"}}
+	t := Table{Title: "The sweep", Header: []string{"aimed at", "strategy"}}
 	for _, column := range []row{
 		{"cycles reconfigured", reconfigured, percent}, {"energy", energy, joules},
 		{"of it, reconfiguration", reconfiguration, joules}, {"pieces lost", lost, count},

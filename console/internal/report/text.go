@@ -16,9 +16,7 @@ const textWidth = 100
 // Text returns the result for a terminal. The page has the rest.
 func Text(r *scenarios.StudyResult) string {
 	var b strings.Builder
-	for _, line := range Setting(r) {
-		b.WriteString(wrap("", line))
-	}
+	b.WriteString(wrap("", strings.Join(Setting(r), " ")))
 	for _, note := range r.Notes {
 		b.WriteString(wrap("", "Note: "+note))
 	}

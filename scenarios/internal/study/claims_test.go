@@ -8,7 +8,7 @@ import (
 
 // world returns made-up evidence in which every claim holds, after change has altered each run.
 func world(seeds int, change func(c cell, seed int, o *outcome)) evidence {
-	e := evidence{&Design{Seeds: seeds}.series(emulator.Defaults().Energy)[0], map[cell]sample{}}
+	e := evidence{&seriesFor(emulator.Defaults().Energy)[0], map[cell]sample{}}
 	for seed := range seeds {
 		plant := 1 + 0.1*float64(seed%3)
 		for _, share := range append([]float64{0}, e.shares...) {
@@ -45,6 +45,7 @@ func TestEachVerdictFollowsTheData(t *testing.T) {
 		{"pdd spends far more", pdd, func(_ float64, _ int, o *outcome) { o.Energy.Total *= 1.2 }, [4]Verdict{no, yes, yes, yes}},
 		{"pdd varies widely", pdd, func(_ float64, seed int, o *outcome) { o.Energy.Total *= 0.7 + 0.6*float64(seed%2) }, [4]Verdict{unknown, yes, yes, yes}},
 		{"pdd-cr is cheaper", central, func(_ float64, _ int, o *outcome) { o.Energy.Total -= 25 }, [4]Verdict{no, yes, yes, yes}},
+		{"pdd-cr spends a microjoule more", central, func(_ float64, _ int, o *outcome) { o.Energy.Total -= 20 - 1e-6 }, [4]Verdict{no, yes, yes, yes}},
 		{"the gap shrinks", distr, func(share float64, _ int, o *outcome) { o.Energy.Total += 2000 * share }, [4]Verdict{yes, no, yes, yes}},
 		{"distr loses more", distr, func(_ float64, _ int, o *outcome) { o.Pieces.Lost *= 20 }, [4]Verdict{yes, yes, no, yes}},
 		{"pdd loses as few", pdd, func(_ float64, _ int, o *outcome) { o.Pieces.Lost /= 100 }, [4]Verdict{yes, yes, no, yes}},

@@ -56,6 +56,10 @@ func (d Design) withDefaults() Design {
 	return d
 }
 
+// sweepSeeds is how many of the seeds the sweeps use. Their runs are the dearest, being exact, and
+// their paired gaps vary the least.
+func (d Design) sweepSeeds() int { return min(d.Seeds, max(d.Seeds/2, 5)) }
+
 func (d Design) check(c *emulator.Config) error {
 	switch {
 	case d.Seeds < 1 || d.Seeds > mostSeeds:
@@ -81,7 +85,6 @@ func (d Design) check(c *emulator.Config) error {
 // series is one setting in which the strategies are compared.
 type series struct {
 	name, title string
-	seeds       int
 	energy      emulator.Energy
 	crashes     bool
 	// variant marks a series that is there only to test the energy claims.
@@ -100,17 +103,17 @@ const (
 // The sweep's strategies. The first plan never changes under pdd, so it has no share to vary.
 var sweepStrategies = []string{central, distr, distrPlus}
 
-// series returns the study's series, the paper's own first.
-func (d Design) series(energy emulator.Energy) []series {
+// seriesFor returns the series of a study, the paper's own first.
+func seriesFor(energy emulator.Energy) []series {
 	shares := []float64{0.001, 0.005, 0.01, 0.025, 0.05}
 	all := []series{
-		{name: "interference", title: "interference", seeds: d.Seeds, energy: energy, shares: shares},
-		{name: "crashes", title: "interference and silent crashes", seeds: d.Seeds, energy: energy, crashes: true},
+		{name: "interference", title: "interference", energy: energy, shares: shares},
+		{name: "crashes", title: "interference and silent crashes", energy: energy, crashes: true},
 	}
 	vary := func(name, title string, varied emulator.Energy) {
 		if varied != energy {
 			all = append(all, series{
-				name: name, title: title, seeds: d.Seeds, energy: varied, variant: true,
+				name: name, title: title, energy: varied, variant: true,
 				shares: []float64{shares[0], shares[len(shares)-1]},
 			})
 		}

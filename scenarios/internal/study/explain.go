@@ -9,12 +9,15 @@ import (
 
 // An explanation only reports figures, so that it is true of any plant and either verdict.
 
-func (e evidence) ofSeeds(runs int) string { return fmt.Sprintf("%d of %d", runs, e.seeds) }
+func (e evidence) ofSeeds(runs int) string { return fmt.Sprintf("%d of %d", runs, len(e.full(distr))) }
 
 // percent writes a ratio as a percentage.
 func percent(e Estimate) string {
-	if e.Seeds == 0 {
+	switch {
+	case e.Seeds == 0:
 		return "an undefined share"
+	case e.Value > 0 && e.Value < 0.001:
+		return "under 0.1%"
 	}
 	return fmt.Sprintf("%.1f%%", 100*e.Value)
 }
@@ -41,13 +44,15 @@ func (e evidence) explainGap() string {
 }
 
 func (e evidence) explainLoss() string {
-	text := "Of the pieces generated,"
-	for i, strategy := range []string{pdd, central, distr} {
+	generated := measures[Generated]
+	loses := func(strategy string) string {
 		runs := e.full(strategy)
-		text += fmt.Sprintf("%s %s loses %s%s", []string{"", ";", ";"}[i], strategy,
-			percent(ratio(runs.of(lost), runs.of(measures[Generated]))), runs.chiefCause())
+		return percent(ratio(runs.of(lost), runs.of(generated))) + runs.chiefCause()
 	}
-	return text + "."
+	return fmt.Sprintf("Of the pieces generated, pdd loses %s, pdd-cr %s and distr %s. "+
+		"A dead source loses nothing: pdd generates %s and distr %s of what pdd-cr does.",
+		loses(pdd), loses(central), loses(distr),
+		percent(e.compare(generated, pdd, central)), percent(e.compare(generated, distr, central)))
 }
 
 func (s sample) chiefCause() string {
@@ -61,8 +66,7 @@ func (s sample) chiefCause() string {
 
 func (e evidence) explainLatency() string {
 	lateOf := func(strategy string) string {
-		share := ratio(e.full(strategy).of(measures[Late]), e.full(strategy).of(delivered))
-		return number(100*share.Value) + "%"
+		return percent(ratio(e.full(strategy).of(measures[Late]), e.full(strategy).of(delivered)))
 	}
 	return fmt.Sprintf("A flow is past Lmax at some time in %s runs of pdd, whose first plan stands, %s of pdd-cr, %s of distr and %s of distr+. "+
 		"Of the pieces delivered, %s are late under pdd-cr, %s under distr and %s under distr+.",

@@ -62,15 +62,12 @@ func New(first emulator.Config, withSeed func(uint64) (emulator.Config, error), 
 	if len(first.Links) == 0 {
 		return nil, fmt.Errorf("the scenario %q has no link: give it a longer --range", first.Name)
 	}
-	s := &Study{design: d, first: first, series: d.series(first.Energy)}
-	// Going seed by seed mixes cheap runs with dear ones, so the time left can be foretold.
+	s := &Study{design: d, first: first, series: seriesFor(first.Energy)}
 	for seed := range d.Seeds {
 		s.draws = append(s.draws, sync.OnceValues(func() (draw, error) { return newDraw(withSeed, first.Seed+uint64(seed)) }))
 		s.runs = append(s.runs, run{cell{strategy: pdd}, seed})
 		for i := range s.series {
-			if seed < s.series[i].seeds {
-				s.listRuns(&s.series[i], seed)
-			}
+			s.listRuns(&s.series[i], seed)
 		}
 	}
 	return s, nil
@@ -87,7 +84,11 @@ func newDraw(withSeed func(uint64) (emulator.Config, error), seed uint64) (draw,
 }
 
 func (s *Study) listRuns(in *series, seed int) {
-	for _, share := range slices.Concat([]float64{0}, in.shares) {
+	shares := []float64{0}
+	if seed < s.design.sweepSeeds() {
+		shares = append(shares, in.shares...)
+	}
+	for _, share := range shares {
 		for _, strategy := range in.strategies(share > 0) {
 			s.runs = append(s.runs, run{cell{in, share, strategy}, seed})
 		}

@@ -12,8 +12,10 @@ type Result struct {
 	MAC       string      `json:"mac"`
 	LmaxMS    float64     `json:"lmax_ms"`
 	FirstSeed uint64      `json:"first_seed"`
+	Seeds     int         `json:"seeds"`
 	Duration  bus.Seconds `json:"duration_s"`
-	// SweepDuration is the length of each run of a sweep, which is always exact.
+	// A sweep uses the first SweepSeeds of the seeds, in exact runs of SweepDuration.
+	SweepSeeds    int         `json:"sweep_seeds"`
 	SweepDuration bus.Seconds `json:"sweep_duration_s"`
 	// Skipped is the share of the time that fast-forward extrapolated, over the runs of Series and
 	// Crashes. Where it is above zero, the latencies are a sample.
@@ -47,7 +49,6 @@ type Faults struct {
 type Series struct {
 	Name       string             `json:"series"`
 	Title      string             `json:"title"`
-	Seeds      int                `json:"seeds"`
 	Ledger     string             `json:"ledger"`
 	UplinkJ    float64            `json:"uplink_j"`
 	Strategies map[string]Summary `json:"strategies"`

@@ -26,6 +26,7 @@ func (s *Study) summarise(outcomes []*outcome) *Result {
 		Version: bus.FormatVersion, Scenario: c.Name, Flows: len(c.Flows), Radio: c.Radio.Model, MAC: c.Radio.MAC,
 		Plant:  bus.Size{Nodes: len(c.Nodes), Links: len(c.Links), Positioned: c.Positioned, RangeM: c.Range},
 		LmaxMS: float64(c.Protocol.Lmax) / float64(time.Millisecond), FirstSeed: c.Seed,
+		Seeds: d.Seeds, SweepSeeds: d.sweepSeeds(),
 		Duration: seconds(c.Duration), SweepDuration: seconds(s.sweepDuration()),
 		Faults:     Faults{seconds(d.JamEvery), seconds(d.JamFor), d.JamLoss, seconds(d.CrashEvery), c.Faults},
 		Violations: []string{}, Notes: c.Notes,
@@ -66,7 +67,7 @@ func values(o *outcome) map[Measure]float64 {
 
 func (e evidence) summarise(duration time.Duration) Series {
 	s := Series{
-		Name: e.name, Title: e.title, Seeds: e.seeds, Ledger: e.energy.Ledger, UplinkJ: float64(e.energy.Uplink),
+		Name: e.name, Title: e.title, Ledger: e.energy.Ledger, UplinkJ: float64(e.energy.Uplink),
 		Strategies: map[string]Summary{}, Claims: e.claims(),
 	}
 	for _, strategy := range e.strategies(false) {

@@ -63,6 +63,10 @@ func (r rule) String() string {
 	return fmt.Sprintf("%g to %g", r.low, r.high)
 }
 
+// tie is how near a value must be to the end of a rule to count as on it. Strategies that have
+// emptied the same batteries differ only by rounding, which must not decide a verdict.
+const tie = 1e-6
+
 // test holds if the whole interval keeps the rule, and does not if no part of it does.
 func (r rule) test(quantity string, e Estimate) Test {
 	t := Test{Quantity: quantity, Rule: r.String(), Verdict: CannotTell, Estimate: &e}
@@ -74,9 +78,9 @@ func (r rule) test(quantity string, e Estimate) Test {
 	default:
 		low, high := e.Interval[0], e.Interval[1]
 		t.Found = fmt.Sprintf("%s (%s to %s)", number(e.Value), number(low), number(high))
-		if low > r.low && high < r.high {
+		if low > r.low+tie && high < r.high-tie {
 			t.Verdict = Holds
-		} else if high <= r.low || low >= r.high {
+		} else if high <= r.low+tie || low >= r.high-tie {
 			t.Verdict = DoesNotHold
 		}
 	}

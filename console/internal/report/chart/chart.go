@@ -84,7 +84,7 @@ func SVG(title string, remarks []string, panels []Panel) ([]byte, error) {
 	svg := vgsvg.New(width, height)
 	sheet := draw.New(svg)
 	sheet.SetColor(color.White)
-	sheet.Fill(sheet.Rectangle.Path())
+	sheet.Fill(sheet.Path())
 	sheet = heading(draw.Crop(sheet, margin, -margin, margin, -margin), title, remarks)
 	for _, p := range plots {
 		p.Y.Min, p.Y.Max = 0, 1.05*top

@@ -37,8 +37,8 @@ type done struct {
 
 // snapshot is a reply that says where among the events it belongs.
 type snapshot struct {
-	state State
-	at    position
+	body any
+	at   position
 }
 
 func (s *Service) addEndpoints() error {
@@ -114,7 +114,7 @@ func (s *Service) endpoint(subject string, handle handler) micro.HandlerFunc {
 func (s *Service) respond(r micro.Request, reply any) {
 	var header nats.Header
 	if snap, ok := reply.(snapshot); ok {
-		reply, header = &snap.state, snap.at.header()
+		reply, header = snap.body, snap.at.header()
 	}
 	data, err := json.Marshal(reply)
 	if err != nil {
@@ -135,18 +135,18 @@ func refuse(r micro.Request, code string, err error) {
 }
 
 func (s *Service) status([]byte) (any, error) {
-	var status Status
-	if !s.feed.do(func() { status = s.feed.status }) {
+	var snap snapshot
+	if !s.feed.do(func() { snap = snapshot{s.feed.status, s.feed.at} }) {
 		return nil, errEnded
 	}
-	return status, nil
+	return snap, nil
 }
 
 func (s *Service) state([]byte) (any, error) {
 	var snap snapshot
 	taken := s.feed.do(func() {
 		s.feed.releaseHeld()
-		snap = snapshot{s.feed.state.Clone(), s.feed.at}
+		snap = snapshot{new(s.feed.state.Clone()), s.feed.at}
 	})
 	switch {
 	case !taken:

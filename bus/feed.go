@@ -107,10 +107,6 @@ func (f *feed) handle(w feedWork) {
 		f.releaseHeld()
 		f.at.logged++
 		f.publish(f.subjects.event(w.event.Kind), w.event)
-		if f.status.Starting {
-			f.status.Starting = false
-			f.publishStatus()
-		}
 	}
 }
 

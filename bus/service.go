@@ -41,7 +41,7 @@ type Service struct {
 
 // Serve opens a public hub to clients. Scenario, as JSON, answers the query of that name.
 // Stop is called, on another goroutine, when an operator asks the plant to end.
-// Of the status, Serve and SetStatus fill in Plant, Run, PID and Starting themselves.
+// Of the status, Serve and SetStatus fill in Plant, Run and PID themselves.
 func (h *Hub) Serve(ctx context.Context, scenario any, status Status, stop func()) (*Service, error) {
 	if h.claim == nil {
 		return nil, errors.New("the hub is not public")
@@ -57,7 +57,7 @@ func (h *Hub) Serve(ctx context.Context, scenario any, status Status, stop func(
 	ctx, cancel := context.WithTimeout(ctx, 10*time.Second)
 	defer cancel()
 	s.historyErr = keepHistory(ctx, conn, h.subjects)
-	status.Plant, status.Run, status.PID, status.Starting = string(h.subjects), h.run, os.Getpid(), true
+	status.Plant, status.Run, status.PID = string(h.subjects), h.run, os.Getpid()
 	s.feed = startFeed(conn, h.subjects, status)
 
 	if err = s.addEndpoints(); err == nil {
@@ -83,7 +83,7 @@ func (s *Service) Publish(e Event) { s.feed.work <- feedWork{event: e} }
 func (s *Service) SetStatus(status Status) {
 	f := s.feed
 	f.work <- feedWork{call: func() {
-		status.Plant, status.Run, status.PID, status.Starting = f.status.Plant, f.status.Run, f.status.PID, f.status.Starting
+		status.Plant, status.Run, status.PID = f.status.Plant, f.status.Run, f.status.PID
 		f.status = status
 		f.releaseHeld()
 		f.publishStatus()

@@ -5,7 +5,8 @@ type Status struct {
 	Plant string `json:"plant"`
 	// Run tells this run from any other under the same name.
 	Run string `json:"run"`
-	// Starting is true until the plant has a State, which takes a while with many processes.
+	// Starting is true until every node has booted, which takes a while with many processes.
+	// The plant may have a State by then, but its clock stands and it takes no command.
 	Starting bool `json:"starting"`
 	Paused   bool `json:"paused"`
 	// Speed is the emulated seconds asked for in each second of the wall clock, or FullSpeed.

@@ -28,7 +28,7 @@ func (s subjects) answers(node string) string {
 // WorkSubjects is the prefix of the subjects that the worker role may use.
 const WorkSubjects = "meshmend-work."
 
-// The headers of events, samples and the reply to a state query.
+// The headers of events, samples, the status and the state.
 const (
 	// headerRun tells one run from the next of the same name.
 	headerRun = "Meshmend-Run"

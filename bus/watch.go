@@ -125,17 +125,17 @@ func (w *watcher) follow(ctx context.Context, l *link) error {
 
 func (w *watcher) catchUp(ctx context.Context, l *link) error {
 	var status Status
-	if _, err := l.request(ctx, l.subjects.query("status"), nil, &status); err != nil {
+	now, err := l.request(ctx, l.subjects.query("status"), nil, &status)
+	if err != nil {
 		return err
 	}
 	w.lost, w.status = false, status
 	w.send(ctx, Update{Status: &status})
-	if status.Starting {
-		return nil
+	if now.seq == 0 {
+		return nil // It has no state yet.
 	}
 	var state State
-	now, err := l.request(ctx, l.subjects.query("state"), nil, &state)
-	if err != nil {
+	if now, err = l.request(ctx, l.subjects.query("state"), nil, &state); err != nil {
 		return err
 	}
 	u := Update{State: &state, NewRun: now.run != w.at.run}
@@ -161,14 +161,14 @@ func (w *watcher) receive(ctx context.Context, l *link, msg *nats.Msg) error {
 	case !whole:
 		return nil
 	case at.run != w.at.run && at.seq == 0:
-		return nil // It is still starting.
+		return nil // It has no state yet.
 	case at.run != w.at.run:
 		return errGap
 	case isStatus && at.seq > w.at.seq, at.seq > w.at.seq+1:
 		return errGap
 	case isStatus:
 		var status Status
-		if json.Unmarshal(data, &status) == nil && !reflect.DeepEqual(status, w.status) && !status.Starting {
+		if json.Unmarshal(data, &status) == nil && !reflect.DeepEqual(status, w.status) {
 			w.status = status
 			w.send(ctx, Update{Status: &status})
 		}

@@ -137,7 +137,7 @@ func TestWatchFindsAPlantThatIsServedAgain(t *testing.T) {
 	until(t, updates, func(u Update) bool { return u.Lost != nil })
 
 	p = servePlant(t, HubOptions{Name: "phoenix"})
-	if u := next(t, updates); u.Status == nil || !u.Status.Starting {
+	if u := next(t, updates); u.Status == nil {
 		t.Errorf("from a plant with no state yet came %+v", u)
 	}
 	p.Publish(opening(5))

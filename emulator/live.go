@@ -22,7 +22,7 @@ type live struct {
 
 func (r *run) goLive(ctx context.Context, hub *bus.Hub) error {
 	o := &r.options
-	r.status = bus.Status{Paused: o.Live.Paused, Speed: o.Speed}
+	r.status = bus.Status{Starting: true, Paused: o.Live.Paused, Speed: o.Speed}
 	service, err := hub.Serve(ctx, &r.config, r.status, func() { r.stop(errStopped) })
 	if err != nil {
 		return err
@@ -40,6 +40,15 @@ func (r *run) goLive(ctx context.Context, hub *bus.Hub) error {
 		o.Live.Ready(address)
 	}
 	return nil
+}
+
+// started tells the clients that every node has booted.
+func (r *run) started() {
+	if r.service != nil {
+		r.sharePIDs()
+		r.status.Starting = false
+		r.service.SetStatus(r.status)
+	}
 }
 
 func (r *run) repace(speed float64) {

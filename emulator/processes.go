@@ -2,6 +2,7 @@ package emulator
 
 import (
 	"context"
+	"fmt"
 	"os"
 
 	"meshmend/bus"
@@ -34,6 +35,9 @@ func checkRoom(nodes int, o *Options) error {
 	return canSpawn()
 }
 
+// manyNodes is how many processes start in about two seconds.
+const manyNodes = 200
+
 // openFleet gives the run a host whose nodes are processes, here or on workers.
 func (r *run) openFleet(ctx context.Context, hub *bus.Hub) error {
 	mailbox := process.NewMailbox()
@@ -49,6 +53,9 @@ func (r *run) openFleet(ctx context.Context, hub *bus.Hub) error {
 		return err
 	}
 	r.onClose(r.fleet.Close)
+	if len(names) > manyNodes {
+		orNothing(r.options.Notice)(fmt.Sprintf("%d node processes take a while to start; --in-process starts at once, and gives the same results", len(names)))
+	}
 	r.processNews = mailbox.Posted()
 	return nil
 }

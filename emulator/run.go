@@ -111,6 +111,7 @@ func (r *run) open(ctx context.Context, s *site.Site) error {
 		return err
 	}
 	r.repace(o.Speed)
+	r.started()
 	return nil
 }
 

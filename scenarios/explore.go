@@ -88,6 +88,11 @@ func exploreWith(ctx context.Context, engine explore.Engine, o ExploreOptions) (
 	for _, reason := range outage.Reasons {
 		e.FlowsDown[string(reason)] = 0
 	}
+	if o.Plant != nil {
+		if err := engine.Rehearse(ctx, o.Plant.Config()); err != nil {
+			return e, err
+		}
+	}
 	// failed holds the runs to shrink, and chosen their places in e.Violations.
 	var failed []emulator.Config
 	var chosen []int

@@ -65,6 +65,11 @@ func printAudit(cmd *cobra.Command, r *scenarios.AuditReport, top int) {
 	harmful := casesWhere(r.Cases, func(c *scenarios.AuditCase) bool { return !c.Harmless() })
 	if listed := slices.DeleteFunc(slices.Clone(harmful), obvious); len(listed) > 0 {
 		printf(cmd, "\n%s", caseTable(listed, top))
+		// In a large plant, the sources and consumers alone fill the top of the ranking.
+		below := slices.Clone(listed[min(top, len(listed)):])
+		if below = slices.DeleteFunc(below, func(c *scenarios.AuditCase) bool { return !lasting(c) }); len(below) > 0 && !lasting(listed[top-1]) {
+			printf(cmd, "\nFurther down, those that cut off a live flow or make one late:\n%s", caseTable(below, top))
+		}
 	}
 	if together := casesWhere(r.Cases, func(c *scenarios.AuditCase) bool { return len(c.Together) > 0 }); len(together) > 0 {
 		printf(cmd, "\nPairs that lose a flow which survives either failure alone:\n%s", caseTable(together, top))
@@ -97,8 +102,11 @@ func printAudit(cmd *cobra.Command, r *scenarios.AuditReport, top int) {
 // obvious is true of the crash of a source or consumer that takes its own flows down and does
 // nothing else. Such cases would crowd out those that an operator cannot foresee.
 func obvious(c *scenarios.AuditCase) bool {
-	return c.FlowsDown > 0 && c.CutOff == 0 && c.FlowsLate == 0 && c.Repair == 0 && c.LifetimeLost == 0
+	return c.FlowsDown > 0 && !lasting(c) && c.Repair == 0 && c.LifetimeLost == 0
 }
+
+// lasting is true of a case that leaves a flow down or late although both its ends are up.
+func lasting(c *scenarios.AuditCase) bool { return c.CutOff > 0 || c.FlowsLate > 0 }
 
 // faultList counts cases, and names as many of the first as fit a short line.
 func faultList(cases []*scenarios.AuditCase) string {

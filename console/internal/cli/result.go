@@ -19,7 +19,10 @@ const listLimit = 20
 func printResult(cmd *cobra.Command, s bus.State) {
 	printHeading(cmd, s.Scenario, s.Strategy, s.Seed, s.Plant, s.Model)
 	printNotes(cmd, s.Notes)
-	printf(cmd, "\n%s\n%s", totalsTable(&s), flowTable(s.Flows))
+	printf(cmd, "\n%s", totalsTable(&s))
+	if len(s.Flows) > 0 {
+		printf(cmd, "\n%s", flowTable(s.Flows))
+	}
 	if len(s.Repairs) > 0 {
 		printf(cmd, "\n%s", repairTable(s.Repairs))
 	}

@@ -1,6 +1,7 @@
 package explore
 
 import (
+	"context"
 	"reflect"
 	"regexp"
 	"slices"
@@ -8,6 +9,7 @@ import (
 	"testing"
 	"time"
 
+	"meshmend/bus"
 	"meshmend/emulator"
 )
 
@@ -78,6 +80,25 @@ func TestARunOutlastsItsLastFault(t *testing.T) {
 	o, err := Engine(emulator.Run).Try(t.Context(), direct("at 3s cut s p for 20s"))
 	if err != nil || !o.Settled || o.State.Emulated != 23+settleCycles {
 		t.Errorf("got %v after %v s, settled %t", err, o.State.Emulated, o.Settled)
+	}
+}
+
+func TestShrinkKeepsOnlyTheFaultsFlowsAndNodesThatAFailureNeeds(t *testing.T) {
+	c := direct("at 1s crash idle", "at 2s cut s p", "at 3s hang culprit")
+	for _, id := range []string{"idle", "culprit", "other"} {
+		c.Nodes = append(c.Nodes, emulator.Node{ID: id, Battery: 100})
+		c.Links = append(c.Links, emulator.Link{A: "p", B: id, PDR: 1, Back: 1})
+	}
+	c.Flows = append(c.Flows, emulator.Flow{Name: "g", Source: "other", Consumer: "k", Rate: 1})
+	planted := bus.Violation{Invariant: "loop"}
+	engine := Engine(func(_ context.Context, c emulator.Config, _ emulator.Options) (bus.State, error) {
+		if slices.Contains(c.Faults, "at 3s hang culprit") {
+			return bus.State{Violations: []bus.Violation{planted}}, nil
+		}
+		return bus.State{Violations: []bus.Violation{{Invariant: "another"}}}, nil
+	})
+	if got, _ := engine.Shrink(t.Context(), c, planted); len(got.Faults) != 1 || len(got.Flows) != 1 || len(got.Nodes) != 4 || len(got.Links) != 3 {
+		t.Errorf("got %+v", got)
 	}
 }
 

@@ -126,14 +126,15 @@ func (s *sketch) trace() {
 	s.Range = 0
 	for i := range s.Links {
 		l := &s.Links[i]
-		l.Trace = []emulator.Reading{{PDR: l.PDR, Back: l.Back}}
 		if s.chance(0.2) {
 			dip := float64(s.between(0, 9)) / 10
 			from := s.span(s.Protocol.Cycle, 4*s.Protocol.Cycle)
 			until := from + s.span(s.Protocol.Cycle/2, 3*s.Protocol.Cycle)
-			l.Trace = append(l.Trace,
-				emulator.Reading{At: from, PDR: dip, Back: oneOf(s.dice, dip, l.Back)},
-				emulator.Reading{At: until, PDR: l.PDR, Back: l.Back})
+			l.Trace = []emulator.Reading{
+				{PDR: l.PDR, Back: l.Back},
+				{At: from, PDR: dip, Back: oneOf(s.dice, dip, l.Back)},
+				{At: until, PDR: l.PDR, Back: l.Back},
+			}
 		}
 	}
 }

@@ -65,6 +65,17 @@ func (run Engine) Try(ctx context.Context, c emulator.Config) (Outcome, error) {
 	}
 }
 
+// Rehearse runs a plant's own faults alone. One that cannot fire even then is a mistake, which
+// Try would hide by dropping it from every run.
+func (run Engine) Rehearse(ctx context.Context, c emulator.Config) error {
+	if len(c.Faults) == 0 {
+		return nil
+	}
+	c.Duration = lastTimed(c.Faults) + restlessCycles*c.Protocol.Cycle
+	_, err := run.emulate(ctx, c, nil)
+	return err
+}
+
 // emulate turns a breakdown of the emulator into a violation.
 func (run Engine) emulate(ctx context.Context, c emulator.Config, reached func(string)) (s bus.State, err error) {
 	crashed := func(cause any) {

@@ -51,16 +51,20 @@ func DrawFaults(c emulator.Config, background bool) (emulator.Config, error) {
 		s.repeating()
 	}
 	c.Faults = slices.Concat(c.Faults, s.lines)
-	for _, line := range c.Faults {
-		at, _ := spec.FaultTime(line)
-		s.end = max(s.end, at)
-	}
 	wait := settleCycles * c.Protocol.Cycle
 	if restless(c.Faults) {
 		wait = restlessCycles * c.Protocol.Cycle
 	}
-	c.Duration = wholeSeconds(s.end + wait)
+	c.Duration = wholeSeconds(max(s.end, lastTimed(c.Faults)) + wait)
 	return c, nil
+}
+
+func lastTimed(faults []string) (last time.Duration) {
+	for _, line := range faults {
+		at, _ := spec.FaultTime(line)
+		last = max(last, at)
+	}
+	return last
 }
 
 // restless reports whether one of the faults repeats for ever.

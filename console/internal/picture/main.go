@@ -26,8 +26,8 @@ func main() {
 	}
 }
 
-// moment is when, in the demo, its first repair has been played and the relay is still down.
-const moment = "00:00:22"
+// moment is when, in the demo, its second repair has been played and both faults still stand.
+const moment = "00:00:34"
 
 func take(program, path string) error {
 	ctx, cancel := context.WithTimeout(context.Background(), 2*time.Minute)
@@ -39,7 +39,12 @@ func take(program, path string) error {
 		return err
 	}
 	defer t.Close()
-	if _, err := t.Await(ctx, func(screen string) bool { return strings.Contains(screen, moment) }); err != nil {
+	await := func(text string) error {
+		_, err := t.Await(ctx, func(screen string) bool { return strings.Contains(screen, text) })
+		return err
+	}
+	// The detail panel is to show the node whose battery is running down.
+	if err := errors.Join(await("100% delivered"), t.Type(":node n7\r"), await(moment)); err != nil {
 		return err
 	}
 	// The header comes first in a frame, so let the rest arrive.

@@ -34,9 +34,9 @@ func BenchmarkFrame(b *testing.B) {
 }
 
 // BenchmarkMemory reports the heap of a console after one hour and after ten, over a plant with
-// a fault every ten seconds. Each is the heap that is freed when that console is dropped.
+// a fault every five seconds. Each is the heap that is freed when that console is dropped.
 func BenchmarkMemory(b *testing.B) {
-	s, err := scenarios.Load("paper", scenarios.Overrides{Faults: []string{"every 10s hang random for 5s"}})
+	s, err := scenarios.Load("paper", scenarios.Overrides{Faults: []string{"every 5s hang random for 3s"}})
 	if err != nil {
 		b.Fatal(err)
 	}
@@ -53,7 +53,7 @@ func BenchmarkMemory(b *testing.B) {
 		_, err := emulator.Run(b.Context(), config, emulator.Options{Observe: func(e bus.Event) {
 			if d == nil {
 				d = newDesk(b, []bus.Event{e}, 200, 50, theme.Terminal{Colours: 256})
-			} else if d.standIn.picture.Apply(e); e.Kind == bus.KindFault {
+			} else if d.standIn.picture.Apply(e); e.Kind == bus.KindFault && e.Fault.ID%10 == 0 {
 				d.send(tea.KeyMsg{Type: tea.KeyTab})
 				d.wait(time.Second)
 			}

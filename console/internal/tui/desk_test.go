@@ -60,7 +60,7 @@ func (p *standIn) note(format string, args ...any) error {
 }
 
 func (p *standIn) Preview(_ context.Context, line string) (bus.Fault, error) {
-	return bus.Fault{Action: line, Flows: []string{p.picture.Flows[0].Name}}, nil
+	return bus.Fault{Action: line, Flows: []string{"temp"}}, nil
 }
 
 func (p *standIn) Inject(_ context.Context, line string) (bus.Fault, error) {
@@ -86,6 +86,7 @@ type desk struct {
 
 func newDesk(t testing.TB, events []bus.Event, width, height int, terminal theme.Terminal) *desk {
 	d := &desk{TB: t, standIn: &standIn{}, events: events}
+	d.standIn.picture.Reset(bus.State{})
 	d.standIn.picture.Speed = 1
 	d.model = newModel(t.Context(), d.standIn, Options{}, terminal)
 	d.clock = func() time.Time { return d.time }

@@ -183,6 +183,10 @@ func (m *model) inject(line string) {
 	if !m.canCommand() {
 		return
 	}
+	// Whoever causes a fault wants to see what follows.
+	if m.scene.Reading() {
+		m.scene.Go(scene.Map)
+	}
 	ask(m, func(ctx context.Context) (bus.Fault, error) { return m.plant.Inject(ctx, line) }, func(f bus.Fault) {
 		text := "Done: " + f.Action
 		if f.ID == 0 {

@@ -50,6 +50,8 @@ func (m *model) pace() canvas.Line {
 	switch s := m.scene; {
 	case s.Lost:
 		return canvas.Styled(theme.Danger|theme.Bold, "stale")
+	case s.Starting && !s.Ended:
+		return canvas.Styled(theme.Bold|theme.Reverse, " starting ")
 	case s.Timeline.Seeking:
 		return canvas.Styled(theme.Muted, "seeking")
 	case s.Ended:
@@ -120,7 +122,7 @@ func (m *model) strip() canvas.Line {
 
 // timelineEnd returns what follows the bar of a recording.
 func (m *model) timelineEnd() string {
-	end := scene.Clock(m.scene.Timeline.End)
+	end := m.scene.Clock(m.scene.Timeline.End)
 	if read := m.scene.Timeline.Read; read < 1 {
 		end += ", " + scene.Percent(read) + " read"
 	}

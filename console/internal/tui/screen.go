@@ -92,6 +92,7 @@ func (m *model) drawNotice(c canvas.Canvas) {
 		return
 	}
 	lines := canvas.Wrap(canvas.Styled(m.notice.style, m.notice.text), c.W-6, 0)
+	c.Rows(c.H-len(lines), c.H-1).Columns(1, c.W-1).Clear()
 	for i, line := range lines {
 		c.Print(2, c.H-len(lines)+i, slices.Concat(canvas.Styled(theme.Plain, " "), line).Add(theme.Plain, " "))
 	}

@@ -61,8 +61,12 @@ func Replay(ctx context.Context, tape feed.Tape, o Options) error {
 	return newModel(ctx, tape, o, theme.Detect(os.Getenv)).run()
 }
 
+// paintRate is how often a second bubbletea looks for a new frame. It looks even while nothing
+// changes, so this sets both the delay of a key and the cost of a console at rest.
+const paintRate = 20
+
 func (m *model) run() error {
-	options := []tea.ProgramOption{tea.WithAltScreen(), tea.WithoutSignalHandler(), tea.WithFPS(30)}
+	options := []tea.ProgramOption{tea.WithAltScreen(), tea.WithoutSignalHandler(), tea.WithFPS(paintRate)}
 	if m.options.Mouse {
 		options = append(options, tea.WithMouseCellMotion())
 	}

@@ -65,7 +65,7 @@ func TestNoKeySizeOrNameBreaksAFrame(t *testing.T) {
 	for i, tc := range []struct {
 		events []bus.Event
 		ascii  bool
-	}{{demo, true}, {awkward, false}, {unplaced, true}} {
+	}{{demo, true}, {awkward, false}, {unplaced, true}, {nil, true}} {
 		random := rand.New(rand.NewPCG(9, uint64(i)))
 		d := newDesk(t, tc.events, 80, 24, theme.Terminal{Colours: 256, ASCII: tc.ascii})
 		const rounds = 900
@@ -168,6 +168,30 @@ func TestTheSelectedFlowsRepairIsPlayedAtAHumanPace(t *testing.T) {
 	d.shows(d.scene.RepairNumbered(1).Flow+`, 1 of \d+`, `n9 crashed at 00:08`, ` 1/\d+  n9 crashed`)
 }
 
+func TestALateConsoleOpensOnTheLatestRepair(t *testing.T) {
+	d := demoDesk(t, 80, 24)
+	d.runTo(35)
+	state := d.standIn.picture.Clone()
+	d = newDesk(t, []bus.Event{{Kind: bus.KindPlant, State: &state}}, 80, 24, theme.Terminal{})
+	d.standIn.picture.Starting = true
+	d.keys("1")
+	d.shows(`━▶ valve`, `jam n15 n16 .* at 00:25`, ` starting `)
+}
+
+func TestAStoryIsNotTakenFromItsReader(t *testing.T) {
+	for _, panel := range []string{"5", "8"} {
+		d := demoDesk(t, 120, 36)
+		d.runTo(12)
+		d.keys(panel)
+		d.runTo(30)
+		d.wait(time.Minute)
+		d.shows(`n9 crashed at 00:08`)
+		if d.keys(":crash n4", "enter", "y"); d.scene.Reading() {
+			t.Errorf("from panel %s, the repair of the operator's own fault would not be played", panel)
+		}
+	}
+}
+
 func TestAChoiceThatCameToNothingIsNotGivenAsTheReason(t *testing.T) {
 	d := demoDesk(t, 80, 24)
 	repair := bus.Repair{ID: 1, Flow: "temp", Restored: 1, Method: "controller", Steps: []bus.Step{
@@ -227,6 +251,24 @@ func TestThePromptCompletesAndRemembers(t *testing.T) {
 	d.sent("cut n18 n12", "at 9s crash relay(valve)", "cut n18 n12 for 5s")
 	d.keys(":", "speed fast", "enter")
 	d.shows(`Usage: speed`)
+}
+
+func TestAClickSelectsWhatIsUnderIt(t *testing.T) {
+	d := demoDesk(t, 120, 36)
+	click := func(text string) {
+		for y, row := range d.screen.Plain() {
+			if before, _, found := strings.Cut(row, text); found {
+				d.send(tea.MouseMsg{X: ansi.StringWidth(before) + 1, Y: y, Button: tea.MouseButtonLeft})
+				return
+			}
+		}
+	}
+	click("n16")
+	d.shows(`\[n16\]`, `node n16`)
+	click("torque")
+	d.shows(`▸ torque`, `flow torque`)
+	click("4 Nodes")
+	d.shows(`BATTERY`)
 }
 
 func TestAPastedLineRunsNothing(t *testing.T) {

@@ -54,6 +54,8 @@ type Status struct {
 	Pace
 	// ReadOnly is true where the bus will refuse commands.
 	ReadOnly bool
+	// Starting is true until every node's process has booted.
+	Starting bool
 	// Lost is true while the plant does not answer, and Heard is then when it last did.
 	Lost  bool
 	Heard time.Time

@@ -25,7 +25,8 @@ func twoNodes() *bus.State {
 }
 
 // run returns the events of a plant whose link carries ten frames a second and loses three.
-// Every tenth second brings a fault, an alarm and a repair. The first fault never ends.
+// Every tenth second brings a fault, an alarm and a repair. The first fault never ends,
+// and the first alarm is never acknowledged.
 func run(seconds int) []bus.Event {
 	events := []bus.Event{{Kind: bus.KindPlant, State: twoNodes()}}
 	for s := 1; s <= seconds; s++ {
@@ -37,7 +38,7 @@ func run(seconds int) []bus.Event {
 		if s%10 == 0 {
 			events = append(events,
 				bus.Event{T: t, Kind: bus.KindFault, Text: "fault", Fault: &bus.Fault{ID: id, Active: id == 1}},
-				bus.Event{T: t + 0.25, Kind: bus.KindAlarm, Text: "alarm", Alarm: &bus.Alarm{ID: id}},
+				bus.Event{T: t + 0.25, Kind: bus.KindAlarm, Text: "alarm", Alarm: &bus.Alarm{ID: id, State: map[bool]string{true: "returned", false: "cleared"}[id == 1]}},
 				bus.Event{T: t + 0.5, Kind: bus.KindRepair, Text: "repair", Repair: &bus.Repair{ID: id, Flow: "f"}})
 		}
 	}
@@ -127,8 +128,8 @@ func TestALongRunKeepsABoundedPast(t *testing.T) {
 	if most := keptRecords * 5 / 4; len(p.Log) > keptEntries*5/4 || max(len(p.Faults), len(p.Alarms), len(p.Repairs)) > most {
 		t.Errorf("it holds %d entries, %d faults, %d alarms and %d repairs", len(p.Log), len(p.Faults), len(p.Alarms), len(p.Repairs))
 	}
-	if p.Faults[0].ID != 1 || p.LatestRepair("f").ID != 3000 {
-		t.Errorf("it lost the fault that still stands, or the latest repair")
+	if p.Faults[0].ID != 1 || p.Alarms[0].ID != 1 || p.LatestRepair("f").ID != 3000 {
+		t.Errorf("it lost the fault or the alarm that still stands, or the latest repair")
 	}
 }
 

@@ -40,7 +40,7 @@ func (p *Picture) take(u bus.Update, now time.Time) {
 	case u.Event != nil:
 		p.Apply(*u.Event)
 	case u.Status != nil:
-		p.Lost, p.Pace = false, paceOf(u.Status)
+		p.Lost, p.Starting, p.Pace = false, u.Status.Starting, paceOf(u.Status)
 		p.Ended, p.Problem, p.PIDs = u.Status.Finished, u.Status.Error, u.Status.PIDs
 	case u.State != nil:
 		ended := p.Ended

@@ -113,7 +113,7 @@ func (p *Picture) forget() {
 	p.Repairs = dropOldest(p.Repairs, keptRecords, nil)
 	p.Violations = dropOldest(p.Violations, keptRecords, nil)
 	p.Faults = dropOldest(p.Faults, keptRecords, func(f *bus.Fault) bool { return f.Active })
-	p.Alarms = dropOldest(p.Alarms, keptRecords, func(a *bus.Alarm) bool { return a.Active })
+	p.Alarms = dropOldest(p.Alarms, keptRecords, func(a *bus.Alarm) bool { return a.State != "cleared" })
 }
 
 // dropOldest keeps the last records, and those that still stand.

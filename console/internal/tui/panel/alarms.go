@@ -102,7 +102,7 @@ func (p *alarms) columnsNow(width int) []column[alarmRow] {
 	}
 	return []column[alarmRow]{
 		{width: 6, cell: func(a alarmRow, _ int) canvas.Line { return alarmBadge(a.Worst) }},
-		{width: len(scene.Clock(p.s.Now)), rank: 1, right: true, cell: func(a alarmRow, _ int) canvas.Line { return muted(scene.Clock(a.Raised)) }},
+		{width: len(p.s.Clock(p.s.Now)), rank: 1, right: true, cell: func(a alarmRow, _ int) canvas.Line { return muted(p.s.Clock(a.Raised)) }},
 		{width: 24, grow: unbounded, wraps: true, cell: p.describe},
 	}
 }
@@ -138,7 +138,7 @@ func (p *alarms) describe(a alarmRow, _ int) canvas.Line {
 	case "returned":
 		notes = append(notes, "now normal")
 	case "shelved":
-		notes = append(notes, "shelved until "+scene.Clock(a.ShelvedUntil))
+		notes = append(notes, "shelved until "+p.s.Clock(a.ShelvedUntil))
 	}
 	if a.Chatter {
 		notes = append(notes, "chatter")

@@ -69,7 +69,7 @@ func (p *detail) node(i int) {
 	ink := s.BatteryInks()[i]
 	headline := append(canvas.Styled(theme.Bold, n.ID+" "), nodeState(n)...)
 	if n.State == bus.Down {
-		headline = headline.Add(theme.Muted, " at "+scene.Clock(n.DownAt))
+		headline = headline.Add(theme.Muted, " at "+p.s.Clock(n.DownAt))
 	}
 	if n.Proxy {
 		headline = headline.Add(theme.Muted, " · proxy")
@@ -208,7 +208,7 @@ func (p *detail) flow(i int) {
 		show.Count(f.Delivered), show.Count(f.Lost), show.Count(f.Late), show.Count(f.Pending))))
 	p.field("", deliveryTrend(&s.FlowTrends[i], p.room()))
 	if r := s.LatestRepair(f.Name); r != nil {
-		p.field("repair", plain(strconv.Itoa(r.ID)).Add(theme.Muted, " at "+scene.Clock(r.Fault)+": "+s.Brief(r.Cause)))
+		p.field("repair", plain(strconv.Itoa(r.ID)).Add(theme.Muted, " at "+p.s.Clock(r.Fault)+": "+s.Brief(r.Cause)))
 	}
 }
 

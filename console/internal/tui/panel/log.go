@@ -71,14 +71,14 @@ var kindInks = map[bus.Kind]theme.Style{
 
 func (p *log) columnsNow(int) []column[*feed.Entry] {
 	type row = *feed.Entry
-	clock := len(scene.Clock(p.s.Now)) + len(".000")
+	clock := len(p.s.Clock(p.s.Now)) + len(".000")
 	return []column[row]{
 		{width: clock, right: true, cell: func(e row, _ int) canvas.Line {
 			full := show.Clock(e.T)
 			return muted(full[max(len(full)-clock, 0):])
 		}},
 		{width: 12, rank: 1, cell: func(e row, _ int) canvas.Line { return muted(string(e.Kind)) }},
-		{width: 48, grow: unbounded, wraps: true, cell: func(e row, _ int) canvas.Line {
+		{width: 64, grow: unbounded, wraps: true, cell: func(e row, _ int) canvas.Line {
 			return canvas.Styled(kindInks[e.Kind], p.s.Brief(e.Text))
 		}},
 	}

@@ -131,12 +131,12 @@ var methods = map[string]string{
 }
 
 func (p *story) headline(r *bus.Repair) {
-	headline := canvas.Styled(theme.Bold, p.s.Brief(r.Cause)).Add(theme.Muted, " at "+scene.Clock(r.Fault)+". ")
+	headline := canvas.Styled(theme.Bold, p.s.Brief(r.Cause)).Add(theme.Muted, " at "+p.s.Clock(r.Fault)+". ")
 	if r.Restored == 0 {
 		headline = headline.Add(theme.Warning|theme.Bold, "Not restored yet.")
 	} else {
-		headline = headline.Add(theme.Plain, "Restored in "+show.Span(r.Restored-r.Fault)+" "+methods[r.Method]).
-			Add(theme.Muted, fmt.Sprintf(": %s, %s.", show.Plural(r.Messages, "message"), show.Energy(r.EnergyJ)))
+		headline = headline.Add(theme.Plain, "Restored in "+show.Span(r.Restored-r.Fault)+" "+methods[r.Method]+": ").
+			Add(theme.Muted, fmt.Sprintf("%s, %s.", show.Plural(r.Messages, "message"), show.Energy(r.EnergyJ)))
 	}
 	p.write(headline, 0)
 }

@@ -49,7 +49,7 @@ func (d *drawing) drawGridStroke(s stroke) {
 	}
 	for i, at := range cells {
 		// Idle links are sparse dots, which leaves the eye to those that carry something.
-		if s.weight == idle && (slope == 0 && at.X%2 == 0 || slope > 1 && i != len(cells)/2 && i != (len(cells)-1)/2) {
+		if s.weight == idle && (slope == 0 && at.X%2 == 0 || slope > 1 && (i-len(cells)/2)%3 != 0) {
 			continue
 		}
 		glyph := boxGlyphs[s.weight][slope]

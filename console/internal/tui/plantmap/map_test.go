@@ -141,7 +141,7 @@ func TestAGridShowsPathsFaultsAndBatteries(t *testing.T) {
 	want := `
  [n000q] · · · n001q ───✖── n002q
   ▇ 90% ╲╲     ▇ 90%        ▇ 90%
-    ┆    ╲╲·     ·     ··     ▲
+    ┆    ╲╲      ·            ▲
     ┆     ╲╲     ·     ··     ┃
     ┆       ◢    ·            ┃
  ✖n003q ┄┄┄┄┄ ◆n004q ━━━━━▶ n005q

@@ -41,11 +41,14 @@ func (s *Scene) Sync(p *feed.Picture, now time.Time) {
 	s.settle()
 }
 
+// Reading reports whether the operator is reading a story or choosing one. A new repair does not
+// take it away.
+func (s *Scene) Reading() bool { return s.Repair != 0 && (s.Focus == Story || s.Focus == Repairs) }
+
 func (s *Scene) queueNewRepairs() {
 	fresh := s.Log[max(len(s.Log)-(s.LastSeq()-s.seq), 0):]
 	s.seq = s.LastSeq()
-	// Whoever is reading a story, or choosing one, is not to have it taken away.
-	if s.Repair != 0 && (s.Focus == Story || s.Focus == Repairs) {
+	if s.Reading() {
 		return
 	}
 	for _, entry := range fresh {
@@ -85,7 +88,7 @@ func (s *Scene) advance() {
 	} else {
 		s.playing = false
 	}
-	if !s.playing && s.waiting != 0 && (s.Focus != Story || s.Repair == 0) {
+	if !s.playing && s.waiting != 0 && !s.Reading() {
 		s.Play(s.waiting)
 	}
 }

@@ -125,19 +125,19 @@ func (s *Scene) Traced() (*bus.Flow, *bus.Repair) {
 // where there is one, as that is where a first fault teaches most. A plant that has just booted
 // has none yet, so that choice stays open until its flows are up.
 func (s *Scene) settle() {
-	if s.RepairNumbered(s.Repair) == nil {
-		s.Repair, s.onRepair = 0, false
-		if history := s.History(); len(history) > 0 {
-			s.Repair = history[0].ID
-		}
-	}
 	if len(s.Nodes) > 0 && (!s.settled || s.NodeNamed(s.Node) == nil) {
 		s.Node, s.Flow = s.firstRelay()
-		s.Peer, s.settled = "", s.Now >= s.Model.Cycle || !slices.ContainsFunc(s.Flows, func(f bus.Flow) bool { return f.State != bus.Up })
+		s.Peer, s.settled = "", s.Now > s.Model.Cycle || !slices.ContainsFunc(s.Flows, func(f bus.Flow) bool { return f.State != bus.Up })
 		s.Raise(Detail)
 	}
 	if len(s.Flows) > 0 && s.FlowNamed(s.Flow) == nil {
 		s.Flow = s.Flows[0].Name
+	}
+	if s.RepairNumbered(s.Repair) == nil {
+		s.Repair, s.onRepair = 0, false
+		if history := s.History(); len(history) > 0 {
+			s.tell(history[0].ID)
+		}
 	}
 }
 

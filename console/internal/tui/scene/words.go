@@ -10,13 +10,13 @@ import (
 	"meshmend/console/internal/tui/theme"
 )
 
-// Clock writes a moment of the run to the second, with the hours only once there are any.
-func Clock(t bus.Seconds) string {
-	s := int64(t)
-	if s < 3600 {
-		return fmt.Sprintf("%02d:%02d", s/60, s%60)
+// Clock writes a moment of the run to the second, with the hours once the run has any.
+func (s *Scene) Clock(t bus.Seconds) string {
+	n := int64(t)
+	if max(t, s.Now) < 3600 {
+		return fmt.Sprintf("%02d:%02d", n/60, n%60)
 	}
-	return fmt.Sprintf("%d:%02d:%02d", s/3600, s/60%60, s%60)
+	return fmt.Sprintf("%d:%02d:%02d", n/3600, n/60%60, n%60)
 }
 
 // Left writes a node's time left in at most six columns, as roughly as an estimate deserves.

@@ -48,6 +48,17 @@ func TestProcessesWriteTheSameRecording(t *testing.T) {
 	}
 }
 
+func TestProcessesFastForwardAlike(t *testing.T) {
+	t.Parallel()
+	c := bay(10*time.Hour, "at 4h crash n6")
+	want, result := recordRun(t, c, emulator.Options{FastForward: true})
+	got, _ := recordRun(t, c, emulator.Options{FastForward: true, Processes: true})
+	sameRecording(t, got, want)
+	if result.Skipped == 0 {
+		t.Error("nothing was skipped")
+	}
+}
+
 func TestSignalsToANodeAreFaults(t *testing.T) {
 	t.Parallel()
 	p := startLive(t, bay(0), emulator.Options{Processes: true, Speed: 20}, emulator.Live{})

@@ -25,7 +25,8 @@ type Options struct {
 	Capture io.Writer
 	// Observe gets every event, and must not change what it points to.
 	Observe func(bus.Event)
-	// Probe gets the state at each moment in Probes, in rising order, once for each entry.
+	// Probe gets the state at each moment in Probes, in rising order, once for each entry. It is
+	// exact at a whole second and at a fault. Otherwise the nodes' part may be up to 15 ms old.
 	Probes []time.Duration
 	Probe  func(bus.State)
 	// Progress is told how far the run has come, about once an emulated second.

@@ -32,7 +32,7 @@ func Run(ctx context.Context, c Config, o Options) (bus.State, error) {
 	if err := o.check(); err != nil {
 		return bus.State{}, err
 	}
-	r := &run{config: c, options: o, probes: slices.Sorted(slices.Values(o.Probes))}
+	r := &run{config: c, options: o}
 	defer r.close()
 	if o.Live != nil {
 		ctx, r.stop = context.WithCancelCause(ctx)
@@ -58,8 +58,6 @@ type run struct {
 	options Options
 	plant   *plant.Plant
 	pacer   pace.Pacer
-	// probes holds the moments that are still to come.
-	probes []time.Duration
 
 	fleet       *fleet.Host
 	processNews <-chan struct{}
@@ -86,7 +84,7 @@ func (r *run) open(ctx context.Context, s *site.Site) error {
 	if err := r.openBus(ctx); err != nil {
 		return err
 	}
-	options := plant.Options{FastForward: o.FastForward, Reached: o.Reached, Hop: o.Hop}
+	options := plant.Options{FastForward: o.FastForward, Reached: o.Reached, Hop: o.Hop, Probes: o.Probes, Probe: o.Probe}
 	var err error
 	if o.Recording != nil {
 		if r.recorder, err = startRecorder(o.Recording, &r.config); err != nil {
@@ -173,12 +171,6 @@ func (r *run) emit(e bus.Event) {
 func (r *run) advance(ctx context.Context) error {
 	for {
 		now := r.plant.Now()
-		for len(r.probes) > 0 && r.probes[0] <= now {
-			r.probes = r.probes[1:]
-			if r.options.Probe != nil {
-				r.options.Probe(r.plant.State())
-			}
-		}
 		if r.config.Duration > 0 && now >= r.config.Duration {
 			return nil
 		}
@@ -215,10 +207,6 @@ func (r *run) nextStop() time.Duration {
 	}
 	stride = r.pacer.Stride(stride)
 	until := r.plant.Now().Truncate(stride) + stride
-	if len(r.probes) > 0 {
-		r.plant.StopAt(r.probes[0])
-		until = min(until, r.probes[0])
-	}
 	if r.config.Duration > 0 {
 		until = min(until, r.config.Duration)
 	}

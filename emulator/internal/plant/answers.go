@@ -3,6 +3,7 @@ package plant
 import (
 	"cmp"
 	"slices"
+	"time"
 
 	"meshmend/bus"
 	"meshmend/emulator/internal/hardware"
@@ -107,8 +108,10 @@ func (p *Plant) absorbNews(calls []*Call) {
 		}
 	}
 	slices.SortStableFunc(remarks, func(a, b remark) int { return cmp.Compare(a.At, b.At) })
+	var last time.Duration
 	for _, r := range remarks {
 		p.takeRemark(r)
+		last = r.At
 	}
 	for _, call := range answered {
 		p.countMessages(&call.Answer)
@@ -116,7 +119,7 @@ func (p *Plant) absorbNews(calls []*Call) {
 			p.sendStatus(call.Node, status)
 		}
 	}
-	p.takeTables(answered)
+	p.followFlows(max(last, p.takeTables(answered)) + p.skipped)
 	// From here on, motes may be stepped again, which overwrites the calls.
 	for _, id := range off {
 		p.wentOff(id)
@@ -154,13 +157,13 @@ func (p *Plant) notice(r remark, text string) {
 	p.emit(r.At+p.skipped, bus.Event{Kind: bus.KindNotice, Text: p.legName(r.Leg) + " " + text})
 }
 
-// takeTables mirrors the route tables that have changed, and follows the flows that this touches.
-func (p *Plant) takeTables(calls []*Call) {
+// takeTables mirrors the route tables that have changed, and returns when the last did.
+func (p *Plant) takeTables(calls []*Call) (last time.Duration) {
 	calls = slices.DeleteFunc(calls, func(call *Call) bool { return !call.Answer.TableChanged })
 	slices.SortStableFunc(calls, func(a, b *Call) int { return cmp.Compare(a.Answer.TableAt, b.Answer.TableAt) })
 	for _, call := range calls {
 		a := &call.Answer
-		p.members[call.Node].spend = a.Spend
+		p.members[call.Node].spend, last = a.Spend, a.TableAt
 		p.setTable(a.TableAt+p.skipped, call.Node, slices.Clone(a.Table))
 	}
 	for _, call := range calls {
@@ -170,5 +173,5 @@ func (p *Plant) takeTables(calls []*Call) {
 			}
 		}
 	}
-	p.followFlows(p.view.latest)
+	return last
 }

@@ -71,15 +71,11 @@ func (p *Plant) emitLink(at time.Duration, link int32, text string) {
 	}
 }
 
-func (p *Plant) emitFlow(at time.Duration, id protocol.FlowID, stateChanged bool) {
+func (p *Plant) emitFlow(at time.Duration, id protocol.FlowID, text string) {
 	if p.heard(at) {
 		f := p.flowRecord(id)
 		p.view.flows[id] = f.FlowMeter
-		e := bus.Event{Kind: bus.KindFlow, Flow: &f}
-		if stateChanged {
-			e.Text = f.Name + " is " + f.State
-		}
-		p.emit(at, e)
+		p.emit(at, bus.Event{Kind: bus.KindFlow, Text: text, Flow: &f})
 	}
 }
 

@@ -2,6 +2,7 @@ package plant
 
 import (
 	"slices"
+	"strings"
 	"time"
 
 	"meshmend/bus"
@@ -102,9 +103,21 @@ func (p *Plant) follow(at time.Duration, id protocol.FlowID) {
 	}
 	f.state = p.stateOf(id)
 	if moved || f.state != was.state || f.proxy != was.proxy || f.roundTrip != was.roundTrip {
-		p.emitFlow(at, id, f.state != was.state)
+		p.emitFlow(at, id, p.news(id, &was, moved))
 	}
 	p.watchFlow(id)
+}
+
+// news words a change of a flow that no repair has told of, if there is one.
+func (p *Plant) news(id protocol.FlowID, was *flow, moved bool) string {
+	switch f, name := &p.flows[id], p.site.Flows[id].Name; {
+	case f.state != was.state:
+		return name + " is " + f.state
+	case moved && f.whole && was.repair == nil:
+		return name + " now runs " + strings.Join(p.site.Names(f.good), " ")
+	default:
+		return ""
+	}
 }
 
 func (p *Plant) walk(id protocol.Leg) leg {

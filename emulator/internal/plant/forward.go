@@ -86,6 +86,9 @@ func (p *Plant) fastForward(limit time.Duration) {
 	s.tryAt = p.clock + p.cycles(betweenCycles)
 	// In the cycle before a fault, the frames on their way fall into step with those of the exact run.
 	limit = min(limit, p.script.next()-p.cycles(1), p.recoveryDue())
+	if len(p.probes) > 0 {
+		limit = min(limit, p.probes[0])
+	}
 	if due, pending := p.alarms.Due(); pending {
 		limit = min(limit, due)
 	}

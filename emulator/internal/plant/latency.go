@@ -7,13 +7,25 @@ import (
 	"meshmend/bus"
 )
 
-// Access latencies are counted in bins of one width, which is as fine as any figure is shown. The
-// bins grow only as far as a latency has reached, so a flow needs kilobytes where a histogram with
-// a fixed range needs a hundred.
+// Access latencies are counted in bins of 0.1 ms up to a second, and in each further tier in bins a
+// hundred times as wide. The bins grow only as far as a latency has reached, so a flow needs
+// kilobytes where a histogram with a fixed range needs a hundred.
 const (
-	binWidth = 100 * time.Microsecond
-	lastBin  = int(10 * time.Second / binWidth)
+	finestBin   = 100 * time.Microsecond
+	binsPerTier = 10_000
 )
+
+func binOf(latency time.Duration) int {
+	tier, width := 0, finestBin
+	for latency+width/2 >= binsPerTier*width {
+		tier, width = tier+1, 100*width
+	}
+	return tier*binsPerTier + int((latency+width/2)/width)
+}
+
+func middleOf(bin int) time.Duration {
+	return time.Duration(bin%binsPerTier) * finestBin * time.Duration(math.Pow(100, float64(bin/binsPerTier)))
+}
 
 type latencies struct {
 	bins    []int64
@@ -29,7 +41,7 @@ type second struct {
 }
 
 func (l *latencies) add(latency, lmax time.Duration) {
-	bin := min(int((latency+binWidth/2)/binWidth), lastBin)
+	bin := binOf(latency)
 	l.reach(bin + 1)
 	l.bins[bin]++
 	l.samples++
@@ -63,8 +75,8 @@ func (l *latencies) summary() bus.Latency {
 func (l *latencies) quantile(share float64) float64 {
 	left := int64(math.Ceil(share * float64(l.samples)))
 	for i, count := range l.bins {
-		if left -= count; left <= 0 && i < lastBin {
-			return milliseconds(min(time.Duration(i)*binWidth, l.worst))
+		if left -= count; left <= 0 {
+			return milliseconds(min(middleOf(i), l.worst))
 		}
 	}
 	return milliseconds(l.worst)

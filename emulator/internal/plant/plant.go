@@ -8,6 +8,7 @@
 package plant
 
 import (
+	"slices"
 	"time"
 
 	"meshmend/bus"
@@ -28,6 +29,9 @@ type Options struct {
 	OnAir func(at time.Duration, frame []byte)
 	// Hop gets the one-hop latency of every frame that is acknowledged.
 	Hop func(latency time.Duration)
+	// Probe gets the state at each of the Probes.
+	Probes []time.Duration
+	Probe  func(bus.State)
 	// Reached is told of each rare branch of the protocol that is taken.
 	Reached     func(branch string)
 	FastForward bool
@@ -45,8 +49,10 @@ type Plant struct {
 	// fast-forward has skipped, which everything that a user sees includes.
 	clock, skipped time.Duration
 	tickAt         time.Duration
-	// stopAt and end include skipped time.
-	stopAt, end time.Duration
+	// end includes skipped time.
+	end time.Duration
+	// probes holds the moments that are still to come.
+	probes []time.Duration
 	// err is the first thing that broke the run.
 	err error
 
@@ -72,8 +78,11 @@ func New(s *site.Site, host Host, options Options) (*Plant, error) {
 	p := &Plant{
 		site: s, host: host, options: options, configs: s.Commission(),
 		tariff: mote.NewTariff(s.FullLedger, s.SamplePeriod),
-		tickAt: time.Second, stopAt: protocol.Never, end: protocol.Never,
+		tickAt: time.Second, end: protocol.Never,
 		members: make([]member, len(s.Nodes)), flows: make([]flow, len(s.Flows)),
+	}
+	if options.Probe != nil {
+		p.probes = slices.Sorted(slices.Values(options.Probes))
 	}
 	if s.Duration > 0 {
 		p.end = s.Duration
@@ -109,13 +118,6 @@ func (p *Plant) onAir() func(time.Duration, []byte) {
 // Now returns the emulated time.
 func (p *Plant) Now() time.Duration { return p.clock + p.skipped }
 
-// StopAt makes Advance end at exactly this moment, when asked to go so far.
-func (p *Plant) StopAt(t time.Duration) {
-	if t > p.Now() {
-		p.stopAt = t
-	}
-}
-
 // Advance runs the plant to until, or to the end of the window that is then open, so that how a run
 // is cut into calls makes no difference to it. It never passes the plant's duration. Under
 // fast-forward, where until may be hours away, it also returns after each second that it emulates.
@@ -126,21 +128,31 @@ func (p *Plant) Advance(until time.Duration) error {
 	until = min(until, p.end)
 	pause := p.tickAt
 	for barrier := p.barrier(); p.err == nil; barrier = p.barrier() {
-		switch {
-		case p.clock >= barrier:
+		if p.clock >= barrier {
 			p.atBarrier(until)
-		case p.Now() >= until || p.options.FastForward && p.clock >= pause:
-			return nil
-		default:
-			p.runWindow(min(barrier, p.end-p.skipped), until-p.skipped)
+			continue
 		}
+		if p.probeBefore(p.Now() + 1); p.Now() >= until || p.options.FastForward && p.clock >= pause {
+			return nil
+		}
+		p.runWindow(min(barrier, p.end-p.skipped), until-p.skipped)
 	}
 	return p.err
 }
 
+// probeBefore serves the probes before a moment with the books as they stand. To end a window at
+// a probe would change the run that is being looked at.
+func (p *Plant) probeBefore(moment time.Duration) {
+	for len(p.probes) > 0 && p.probes[0] < moment {
+		state := p.State()
+		state.Emulated, p.probes = seconds(p.probes[0]), p.probes[1:]
+		p.options.Probe(state)
+	}
+}
+
 // barrier returns the next moment, by the clock, that concerns the whole plant.
 func (p *Plant) barrier() time.Duration {
-	return min(p.tickAt, p.uplink.next(), min(p.script.next(), p.stopAt)-p.skipped)
+	return min(p.tickAt, p.uplink.next(), p.script.next()-p.skipped)
 }
 
 func (p *Plant) atBarrier(until time.Duration) {
@@ -151,11 +163,8 @@ func (p *Plant) atBarrier(until time.Duration) {
 		p.tick()
 	}
 	p.runScript()
-	if p.Now() >= p.stopAt {
-		p.stopAt = protocol.Never
-	}
 	if ticked && p.options.FastForward && p.err == nil {
-		p.fastForward(min(until, p.stopAt))
+		p.fastForward(until)
 	}
 }
 

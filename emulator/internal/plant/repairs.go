@@ -61,7 +61,6 @@ func (p *Plant) followRepair(r remark) {
 		open.stalled = !fresh
 		p.announceRepair(at, open)
 	}
-	p.view.latest = max(p.view.latest, at)
 	p.touch(id)
 }
 
@@ -193,7 +192,7 @@ func (p *Plant) reviewRepair(at time.Duration, id protocol.FlowID, earlier proto
 func (p *Plant) closeRepair(at time.Duration, id protocol.FlowID) {
 	f := &p.flows[id]
 	r := f.repair
-	r.Restored, r.Method, r.Loop, r.New = seconds(at), r.method.String(), r.loop.String(), p.site.Names(f.path())
+	r.Restored, r.Method, r.Loop, r.New = seconds(max(at, r.detected)), r.method.String(), r.loop.String(), p.site.Names(f.path())
 	text := fmt.Sprintf("%s restored by %s: %s", r.Flow, r.Method, strings.Join(r.New, " "))
 	p.addStep(r, bus.Step{T: r.Restored, Kind: "restored", Text: text})
 	p.repairs.done = append(p.repairs.done, r.Repair)

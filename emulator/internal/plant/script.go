@@ -25,18 +25,21 @@ const (
 
 // script holds the faults that are still to fire or to end.
 type script struct {
-	// due is in falling order of time. Of two at one moment, the one scheduled first comes last.
+	// due is in reverse order.
 	due []cue
 	// waiting holds the faults that fire when a flow's repair begins.
 	waiting map[protocol.FlowID][]*order
 	// firings counts how often each line has fired, which keys its random choices.
 	firings map[string]int
+	orders  int
 }
 
 // order is a fault as someone asked for it.
 type order struct {
 	fault.Fault
 	line, origin string
+	// number counts the orders: the scenario's from 1, then the operators'.
+	number int
 }
 
 // cue fires an order, or else ends an effect.
@@ -53,8 +56,24 @@ func (s *script) next() time.Duration {
 	return s.due[len(s.due)-1].at
 }
 
+// later orders cues. At one moment, endings come first and then orders by their number, so that
+// an operator's fault can be repeated by a line added to the scenario.
+func later(a, b cue) int { return cmp.Or(cmp.Compare(b.at, a.at), cmp.Compare(b.number(), a.number())) }
+
+func (c cue) number() int {
+	if c.order == nil {
+		return 0
+	}
+	return c.order.number
+}
+
+func (s *script) newOrder(f fault.Fault, line, origin string) *order {
+	s.orders++
+	return &order{f, line, origin, s.orders}
+}
+
 func (s *script) add(c cue) {
-	i, _ := slices.BinarySearchFunc(s.due, c.at, func(c cue, at time.Duration) int { return cmp.Compare(at, c.at) })
+	i, _ := slices.BinarySearchFunc(s.due, c, later)
 	s.due = slices.Insert(s.due, i, c)
 }
 
@@ -67,12 +86,11 @@ func (p *Plant) loadScript() error {
 		if err != nil {
 			return fmt.Errorf("%w: %q: %w", ErrFault, line, err)
 		}
-		if c, timed := p.cueFor(&order{f, line, fromScenario}); timed {
+		if c, timed := p.cueFor(p.script.newOrder(f, line, fromScenario)); timed {
 			cues = append(cues, c)
 		}
 	}
-	slices.SortStableFunc(cues, func(a, b cue) int { return cmp.Compare(a.at, b.at) })
-	slices.Reverse(cues)
+	slices.SortFunc(cues, later)
 	p.script.due = cues
 	return nil
 }
@@ -166,7 +184,7 @@ func (p *Plant) readOrder(line string) (*order, error) {
 	if err == nil && f.Trigger == fault.At && f.Time < p.Now() {
 		err = fmt.Errorf("%v is past: the plant is at %v", f.Time, p.Now().Round(time.Millisecond))
 	}
-	return &order{f, line, fromOperator}, err
+	return p.script.newOrder(f, line, fromOperator), err
 }
 
 // befall records what someone did to a node's process as a fault.
@@ -183,6 +201,6 @@ func (p *Plant) befall(incident Incident) {
 		return
 	}
 	f := fault.Fault{Action: fault.Action{Verb: verb, Targets: []fault.Target{{Name: p.name(incident.Node)}}}}
-	_, err := p.fire(&order{f, f.String(), fromProcess})
+	_, err := p.fire(p.script.newOrder(f, f.String(), fromProcess))
 	p.fail(err)
 }

@@ -103,13 +103,14 @@ func (p *Plant) find(t fault.Target) (protocol.NodeID, error) {
 		return p.site.Node(t.Name), nil
 	}
 	id, _ := p.site.Flow(t.Name)
-	if t.Selector == fault.RelayOf {
+	switch proxy := p.flows[id].proxy; {
+	case proxy == protocol.NoNode:
+		return proxy, fmt.Errorf("%v matches nothing: the flow has no plan yet", t)
+	case t.Selector == fault.RelayOf:
 		return p.relayOf(id)
-	}
-	if proxy := p.flows[id].proxy; proxy != protocol.NoNode {
+	default:
 		return proxy, nil
 	}
-	return protocol.NoNode, fmt.Errorf("%v matches nothing: the flow has no plan", t)
 }
 
 // relayOf returns a relay of the flow: for choice, one whose loss no flow is bound to suffer from.

@@ -38,7 +38,7 @@ func (p *Plant) Acknowledge(id int) error { return p.alarms.Acknowledge(p.Now(),
 func (p *Plant) Shelve(id int, d time.Duration) error { return p.alarms.Shelve(p.Now(), id, d) }
 
 func (p *Plant) alarmChanged(a bus.Alarm) {
-	if p.options.Emit != nil {
+	if p.heard(p.Now()) {
 		p.emit(p.Now(), bus.Event{Kind: bus.KindAlarm, Text: a.Text + " (" + a.State + ")", Alarm: &a})
 	}
 }

@@ -28,11 +28,13 @@ func (p *Plant) runWindow(barrier, until time.Duration) {
 		next := min(onAir, wake)
 		if next >= until && len(w.calls) == 0 {
 			p.clock = min(barrier, until)
+			p.probeBefore(p.Now())
 			return
 		}
 		switch {
 		case next >= w.horizon:
 			p.clock = w.horizon
+			p.probeBefore(p.Now())
 			p.stepNow()
 			return
 		case onAir < wake:

@@ -2,6 +2,7 @@ package cli
 
 import (
 	"context"
+	"errors"
 	"os"
 
 	"github.com/spf13/cobra"
@@ -26,7 +27,7 @@ It shows the recorded events and emulates nothing. A run's --events flag writes 
 			path := args[0]
 			info, err := os.Stat(path)
 			if err != nil {
-				return badInput(err)
+				return badInputf("%s: %w", path, errors.Unwrap(err))
 			}
 			if !info.Mode().IsRegular() {
 				return badInputf("%s: not a regular file, which replay needs in order to seek", path)

@@ -108,7 +108,7 @@ func (p *detail) alarms(about func(*bus.Alarm) bool) {
 	}
 }
 
-// chargeTrend spreads the samples over the height of a cell, since a battery moves little in a
+// chargeTrend spreads a small change over the height of a cell, since a battery moves little in a
 // minute. So that the picture does not mislead, it says how much the change is.
 func chargeTrend(trend *feed.Trend, width int) canvas.Line {
 	const figureWidth = 9
@@ -119,6 +119,9 @@ func chargeTrend(trend *feed.Trend, width int) canvas.Line {
 	low, high := slices.Min(values), slices.Max(values)
 	if high-low < 1e-3 {
 		return canvas.Styled(theme.Faint, strings.Repeat("─", len(values))).Add(theme.Muted, " steady")
+	}
+	if high-low > 0.25 {
+		low = 0
 	}
 	var bars strings.Builder
 	for _, v := range values {

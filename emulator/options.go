@@ -26,7 +26,7 @@ type Options struct {
 	// Observe gets every event, and must not change what it points to.
 	Observe func(bus.Event)
 	// Probe gets the state at each moment in Probes, in rising order, once for each entry. It is
-	// exact at a whole second and at a fault. Otherwise the nodes' part may be up to 15 ms old.
+	// exact at a whole second and at a fault. Otherwise the nodes' part is right to within 8 ms.
 	Probes []time.Duration
 	Probe  func(bus.State)
 	// Progress is told how far the run has come, about once an emulated second.

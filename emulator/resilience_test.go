@@ -14,7 +14,9 @@ func TestSteadyLossIsNoReasonToRepair(t *testing.T) {
 		c.Links[i].PDR, c.Links[i].Back = 0.9, 0.9
 	}
 	state := runSoundly(t, c, Options{})
-	if delivery, _ := state.Pieces.Delivery(); delivery < 0.999 || len(state.Repairs) > 5 {
+	delivery, _ := state.Pieces.Delivery()
+	t.Logf("%d repairs, and %.3f%% delivered", len(state.Repairs), 100*delivery)
+	if delivery < 0.999 || len(state.Repairs) > 5 {
 		t.Errorf("delivery %g with %d repairs", delivery, len(state.Repairs))
 	}
 }

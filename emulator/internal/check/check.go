@@ -79,15 +79,16 @@ type Tables func(protocol.NodeID, protocol.Leg) *protocol.Entry
 
 // Loops follows the leg's next pointers from a node, for as long as each target would accept its frames.
 func (c *Checker) Loops(from protocol.NodeID, leg protocol.Leg, tables Tables) {
-	at, e := from, tables(from, leg)
+	e := tables(from, leg)
 	for steps := 0; e != nil && e.State.Forwards() && e.Next != protocol.NoNode; steps++ {
 		next := tables(e.Next, leg)
 		if next == nil || !next.Accepts(e.Version, e.Rank) {
 			return
 		}
-		if at, e = e.Next, next; at == from || steps > len(c.site.Nodes) {
-			c.violate(Loop, "the %v leg of %s runs in a circle through %s", leg, c.site.Flows[leg.Flow()].Name, c.site.Nodes[at].Name)
+		if e.Next == from || steps > len(c.site.Nodes) {
+			c.violate(Loop, "the %v leg of %s runs in a circle through %s", leg, c.site.Flows[leg.Flow()].Name, c.site.Nodes[e.Next].Name)
 			return
 		}
+		e = next
 	}
 }

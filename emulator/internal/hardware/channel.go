@@ -4,10 +4,10 @@ import "math"
 
 // The factory hall of Tanghe et al. (2008): a path loss of 71.84 + 21.6 log10(d / 15 m) dB.
 // The range fixes the offset, so only the slope matters.
-const (
-	NoiseFloor        DBm = -100
-	pathLossPerDecade     = 21.6
-)
+const pathLossPerDecade = 21.6
+
+// NoiseFloor is that of the same hall.
+const NoiseFloor DBm = -100
 
 // PathGain returns the power received at a distance, as a multiple of that at the edge of range.
 // It takes the square of distance / range. Closer than a hundredth of the range, nothing is gained.

@@ -35,8 +35,8 @@ func (m *Medium) beginTry(r *radio, at time.Duration, awake bool) {
 
 func (m *Medium) backOff(r *radio, now time.Duration) {
 	exponent := min(hardware.MinExponent+r.backoffs, hardware.MaxExponent)
-	periods := time.Duration(r.dice.roll(now+m.skipped, forBackoff) >> (64 - exponent))
-	r.phase, r.at = sensing, now+periods*hardware.BackoffPeriod+hardware.CarrierSense
+	periods := r.dice.roll(now+m.skipped, forBackoff) >> (64 - exponent)
+	r.phase, r.at = sensing, now+time.Duration(periods)*hardware.BackoffPeriod+hardware.CarrierSense
 }
 
 func (m *Medium) sense(now time.Duration, id protocol.NodeID, r *radio) {

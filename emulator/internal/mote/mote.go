@@ -115,7 +115,7 @@ func (m *Mote) wake() time.Duration {
 	if at == protocol.Never {
 		return at
 	}
-	return (at + time.Microsecond - 1) / time.Microsecond * time.Microsecond
+	return (at + time.Microsecond - 1).Truncate(time.Microsecond)
 }
 
 func (m *Mote) runTimers(before time.Duration, a *Answer) {

@@ -95,7 +95,7 @@ type Outgoing struct {
 }
 
 func (a *Answer) reset() {
-	a.Output.Reset()
+	a.Reset()
 	a.Frames, a.Bytes, a.Table = a.Frames[:0], a.Bytes[:0], a.Table[:0]
 	a.Off, a.Taken = false, 0
 }

@@ -52,7 +52,7 @@ func (p *Plant) period() time.Duration {
 	for b != 0 {
 		a, b = b, a%b
 	}
-	return p.site.Settings.Cycle / a * time.Second
+	return time.Duration(int64(p.site.Settings.Cycle/a)) * time.Second
 }
 
 func (p *Plant) read() *reading {

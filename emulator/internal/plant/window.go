@@ -9,6 +9,9 @@ import (
 	"meshmend/emulator/internal/protocol"
 )
 
+// No status sent in a window may reach the controller within it.
+const longestWindow = hardware.UplinkLatency
+
 // window gathers the steps of the motes that have work before its horizon.
 type window struct {
 	horizon time.Duration
@@ -34,8 +37,10 @@ func (p *Plant) runWindow(barrier, until time.Duration) {
 		switch {
 		case next >= w.horizon:
 			p.clock = w.horizon
-			p.probeBefore(p.Now())
+			// A probe within the window gets the books at the nearer end of it.
+			p.probeBefore(p.Now() - longestWindow/2)
 			p.stepNow()
+			p.probeBefore(p.Now())
 			return
 		case onAir < wake:
 			p.medium.Step()
@@ -71,7 +76,7 @@ func (p *Plant) setWake(id protocol.NodeID, m *member, at time.Duration) {
 // activate returns the mote's step in this window, which it joins at that moment if it has none.
 func (p *Plant) activate(id protocol.NodeID, at time.Duration) *mote.Step {
 	m, w := &p.members[id], &p.window
-	w.horizon = min(w.horizon, at+min(p.medium.LookAhead(id, at), hardware.UplinkLatency))
+	w.horizon = min(w.horizon, at+min(p.medium.LookAhead(id, at), longestWindow))
 	if m.call != nil {
 		return &m.call.Step
 	}
@@ -84,9 +89,7 @@ func (p *Plant) activate(id protocol.NodeID, at time.Duration) *mote.Step {
 	m.call.Node, m.call.Fate = id, Running
 	step := &m.call.Step
 	step.Reset()
-	for i := range m.deferred {
-		step.Inputs = append(step.Inputs, m.deferred[i])
-	}
+	step.Inputs = append(step.Inputs, m.deferred...)
 	m.deferred = m.deferred[:0]
 	return step
 }

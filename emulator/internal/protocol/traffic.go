@@ -65,7 +65,7 @@ func (d *duty) advance(cycle time.Duration) {
 	if d.slot++; d.slot == d.rate {
 		d.start, d.slot = d.start+cycle, 0
 	}
-	d.dueAt = d.start + cycle/time.Microsecond*time.Duration(d.slot)/time.Duration(d.rate)*time.Microsecond
+	d.dueAt = d.start + (cycle * time.Duration(d.slot) / time.Duration(d.rate)).Truncate(time.Microsecond)
 }
 
 func (n *Node) doDuties() {

@@ -3,6 +3,7 @@ package bus
 import (
 	"crypto/sha256"
 	"crypto/tls"
+	"crypto/x509"
 	"encoding/hex"
 	"errors"
 	"net/url"
@@ -58,6 +59,8 @@ func (a Access) Connect(name string, options ...nats.Option) (*nats.Conn, error)
 		return nil, errorf(ErrDenied, "%s needs credentials: give their file with --creds", a.shown())
 	case errors.Is(err, nats.ErrAuthorization), errors.Is(err, nats.ErrNkeysNotSupported):
 		return nil, errorf(ErrDenied, "%s refused the credentials in %s", a.shown(), a.Credentials)
+	case errors.As(err, new(x509.UnknownAuthorityError)):
+		return nil, errorf(ErrDenied, "no known authority vouches for the certificate of %s: name one with --tls-ca", a.shown())
 	default:
 		return nil, errorf(ErrNoPlant, "cannot reach NATS at %s: %w", a.shown(), err)
 	}

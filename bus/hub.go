@@ -8,6 +8,7 @@ import (
 	"os"
 	"path/filepath"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/nats-io/nats-server/v2/server"
@@ -97,20 +98,42 @@ func (h *Hub) join(ctx context.Context, o HubOptions) error {
 			*file = absolute
 		}
 	}
-	if !o.Public {
-		return nil
-	}
 	conn, err := h.Connect("meshmend plant")
 	if err != nil {
 		return err
 	}
 	defer conn.Close()
-	return h.claimName(o, func(s subjects) bool {
-		ctx, cancel := context.WithTimeout(ctx, 2*time.Second)
-		defer cancel()
-		_, err := conn.RequestWithContext(ctx, s.query("status"), nil)
-		return err == nil
-	})
+	var heard []string
+	if o.Public {
+		err := h.claimName(o, func(s subjects) bool {
+			ctx, cancel := context.WithTimeout(ctx, 2*time.Second)
+			defer cancel()
+			_, err := conn.RequestWithContext(ctx, s.query("status"), nil)
+			return err == nil
+		})
+		if err != nil {
+			return err
+		}
+		heard = append(heard, h.subjects.query("status"), h.subjects.command("inject"))
+	}
+	if o.Nodes > 0 {
+		heard = append(heard, h.Answers())
+	}
+	return mayHear(conn, heard)
+}
+
+// mayHear tries each subscription, since one that is denied fails in silence.
+func mayHear(conn *nats.Conn, subjects []string) error {
+	for _, subject := range subjects {
+		_, err := conn.SubscribeSync(subject)
+		if err = errors.Join(err, conn.Flush()); err != nil {
+			return err
+		}
+		if err := conn.LastError(); errors.Is(err, nats.ErrPermissionViolation) && strings.Contains(err.Error(), "Subscription") {
+			return errorf(ErrDenied, "these credentials cannot run a plant: the server does not let them subscribe to %s", subject)
+		}
+	}
+	return nil
 }
 
 func (h *Hub) claimName(o HubOptions, takenElsewhere func(subjects) bool) error {

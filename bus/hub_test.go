@@ -120,9 +120,9 @@ func TestTLS(t *testing.T) {
 	listen := selfSigned(t, net.IPv4(127, 0, 0, 1))
 	address := servePlant(t, HubOptions{Name: "vouched", Listen: listen}).hub.Address()
 	dial(t, Target{Access: Access{URL: address.URL, Credentials: address.Viewer, CA: listen.Cert}})
-	for _, pin := range []string{"", fingerprint(nil)} {
+	for pin, want := range map[string]string{"": "--tls-ca", fingerprint(nil): "not the plant's"} {
 		_, err := Dial(t.Context(), Target{Access: Access{URL: address.URL, Credentials: address.Viewer, Pin: pin}})
-		if err == nil || !strings.Contains(err.Error(), "certificate") {
+		if err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("with no authority and pin %q: %v", pin, err)
 		}
 	}
@@ -161,5 +161,13 @@ func TestAServerThatOthersShare(t *testing.T) {
 	_, err := Access{URL: strings.Replace(access.URL, "//", "//team:wr0ng@", 1)}.Connect("test")
 	if !errors.Is(err, ErrDenied) || strings.Contains(err.Error(), "wr0ng") {
 		t.Errorf("with a wrong password in the URL: %v", err)
+	}
+}
+
+func TestAViewersCredentialsCannotRunAPlant(t *testing.T) {
+	address := servePlant(t, HubOptions{Name: "host"}).hub.Address()
+	_, err := OpenHub(t.Context(), HubOptions{Nodes: 2, NATS: Access{URL: address.URL, Credentials: address.Viewer}})
+	if !errors.Is(err, ErrDenied) || !strings.Contains(err.Error(), "meshmend-node") {
+		t.Errorf("got %v", err)
 	}
 }

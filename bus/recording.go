@@ -121,6 +121,7 @@ func (r *Reader) checkStart() error {
 }
 
 // Next returns the next event, or io.EOF after the last whole line.
+// The recording of a killed plant may end in the middle of one, and has no event of KindEnd.
 func (r *Reader) Next() (Event, error) {
 	var e Event
 	if err := r.decodeLine(&e); err != nil {
@@ -131,10 +132,6 @@ func (r *Reader) Next() (Event, error) {
 	}
 	return e, nil
 }
-
-// Truncated reports, once Next has returned io.EOF, whether the recording ended in the middle of
-// a line, as that of a killed plant may.
-func (r *Reader) Truncated() bool { return r.truncated }
 
 func (r *Reader) decodeLine(into any) error {
 	for {

@@ -18,7 +18,7 @@ func readAll(from io.Reader, limit int) (events []Event, truncated bool, err err
 		if e, err = r.Next(); err == nil {
 			events = append(events, e)
 		} else if errors.Is(err, io.EOF) {
-			return events, r.Truncated(), nil
+			return events, r.truncated, nil
 		}
 	}
 	return events, false, err

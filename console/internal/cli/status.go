@@ -28,6 +28,9 @@ With --json each node also has its pid, and "live" says how the plant is running
 				return err
 			}
 			defer client.Close()
+			if status, err := client.Status(cmd.Context()); err == nil && status.Starting {
+				notef(cmd, "waiting for the plant's nodes to start")
+			}
 			state, err := client.State(cmd.Context())
 			if err != nil {
 				return err

@@ -42,7 +42,7 @@ tasks:
       for package in $(go list ./...); do
         for target in $(go test -list '^Fuzz' "$package" | grep '^Fuzz' || true); do
           echo "$package $target"
-          go test -run '^$' -fuzz "^$target\$" -fuzztime {{.TIME}} "$package"
+          go test -run '^$' -fuzz "^$target\$" -fuzztime {{.TIME}} -fuzzminimizetime 5x "$package"
         done
       done
 

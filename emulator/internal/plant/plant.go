@@ -100,6 +100,7 @@ func New(s *site.Site, host Host, options Options) (*Plant, error) {
 		return nil, err
 	}
 	p.announce()
+	p.followFlows(0)
 	for id := range p.addresses() {
 		p.start(id)
 	}

@@ -1,11 +1,14 @@
 package scenarios
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"regexp"
 	"slices"
 	"strings"
+	"sync"
+	"sync/atomic"
 
 	"meshmend/bus"
 	"meshmend/emulator"
@@ -27,6 +30,8 @@ type ExploreOptions struct {
 	Shrink int
 	// Progress, if set, is told after each run how many are done, and how many of those failed.
 	Progress func(done, failed int)
+	// Shrinking, if set, is then told how many runs shrinking has taken, from several goroutines.
+	Shrinking func(runs int)
 }
 
 // Exploration is the result of Explore.
@@ -93,9 +98,7 @@ func exploreWith(ctx context.Context, engine explore.Engine, o ExploreOptions) (
 			return e, err
 		}
 	}
-	// failed holds the runs to shrink, and chosen their places in e.Violations.
-	var failed []emulator.Config
-	var chosen []int
+	var failures []failure
 	err := batch.Each(ctx, o.Runs, func(ctx context.Context, i int) (explore.Outcome, error) {
 		seed := o.Seed + uint64(i)
 		c, err := o.draw(seed)
@@ -105,10 +108,10 @@ func exploreWith(ctx context.Context, engine explore.Engine, o ExploreOptions) (
 		return engine.Try(ctx, c)
 	}, func(run explore.Outcome) {
 		e.add(&run)
-		if len(run.State.Violations) > 0 && len(chosen) < o.Shrink {
+		if len(run.State.Violations) > 0 && len(failures) < o.Shrink {
 			last := len(e.Violations) - 1
-			if !slices.ContainsFunc(chosen, func(i int) bool { return alike(e.Violations[i], e.Violations[last]) }) {
-				failed, chosen = append(failed, run.Config), append(chosen, last)
+			if !slices.ContainsFunc(failures, func(f failure) bool { return alike(e.Violations[f.place], e.Violations[last]) }) {
+				failures = append(failures, failure{run.Config, last})
 			}
 		}
 		if o.Progress != nil {
@@ -116,16 +119,31 @@ func exploreWith(ctx context.Context, engine explore.Engine, o ExploreOptions) (
 		}
 	})
 
-	// After an interruption there is no time to shrink, but each failure still gets its drill.
-	_ = batch.Each(context.WithoutCancel(ctx), len(failed), func(_ context.Context, i int) (struct{}, error) {
-		finding := &e.Violations[chosen[i]]
-		finding.Drill = reproducer(engine.Shrink(ctx, failed[i], finding.Violation))
-		return struct{}{}, nil
-	}, func(struct{}) {}) // Neither that context nor that work can fail.
-	if ctx.Err() != nil {
-		err = ctx.Err()
+	o.shrink(ctx, engine, &e, failures)
+	return e, cmp.Or(ctx.Err(), err)
+}
+
+// failure is a run to shrink, and the place of its finding in Exploration.Violations.
+type failure struct {
+	config emulator.Config
+	place  int
+}
+
+// shrink gives each failure its drill. After an interruption that is the run as it was drawn.
+func (o *ExploreOptions) shrink(ctx context.Context, engine explore.Engine, e *Exploration, failures []failure) {
+	var runs atomic.Int64
+	counted := explore.Engine(func(ctx context.Context, c emulator.Config, options emulator.Options) (bus.State, error) {
+		if o.Shrinking != nil {
+			o.Shrinking(int(runs.Add(1)))
+		}
+		return engine(ctx, c, options)
+	})
+	var shrinking sync.WaitGroup
+	for _, f := range failures {
+		finding := &e.Violations[f.place]
+		shrinking.Go(func() { finding.Drill = reproducer(counted.Shrink(ctx, f.config, finding.Violation)) })
 	}
-	return e, err
+	shrinking.Wait()
 }
 
 func (o *ExploreOptions) draw(seed uint64) (emulator.Config, error) {

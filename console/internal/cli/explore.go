@@ -46,6 +46,7 @@ A failure is shrunk to the fewest faults, and written as a drill that reproduces
 			o.Progress = func(done, failed int) {
 				progress.Update(float64(done)/float64(o.Runs), fmt.Sprintf("%s of %s, %s failed", show.Count(done), show.Count(o.Runs), show.Count(failed)))
 			}
+			o.Shrinking = func(runs int) { progress.Say("shrinking what failed: " + show.Plural(runs, "run") + " so far") }
 			found, err := scenarios.Explore(cmd.Context(), o)
 			progress.Clear()
 			if err != nil && cmd.Context().Err() == nil {

@@ -51,6 +51,15 @@ func (p *Progress) Count(done, total int) {
 
 // Update reports that a share of the job, from 0 to 1, is finished; detail follows the bar.
 func (p *Progress) Update(share float64, detail string) {
+	p.draw(func(elapsed time.Duration) string { return progressLine(p.label, share, detail, elapsed) })
+}
+
+// Say reports on a part of the job whose length is not known.
+func (p *Progress) Say(text string) {
+	p.draw(func(time.Duration) string { return Safe(p.label + ": " + text) })
+}
+
+func (p *Progress) draw(compose func(elapsed time.Duration) string) {
 	if p.out == nil {
 		return
 	}
@@ -61,7 +70,7 @@ func (p *Progress) Update(share float64, detail string) {
 		return
 	}
 	p.drawn, p.visible = now, true
-	line := progressLine(p.label, share, detail, now.Sub(p.started))
+	line := compose(now.Sub(p.started))
 	// A line that wrapped could not be rewritten.
 	if width, _, err := term.GetSize(p.out.Fd()); err == nil && width > 0 {
 		line = ansi.Truncate(line, width-1, "")

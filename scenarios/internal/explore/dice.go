@@ -12,6 +12,7 @@ const (
 	streamModel uint64 = iota + 0xe0
 	streamPlant
 	streamFaults
+	streamCrowd
 )
 
 type dice struct{ *rand.Rand }

@@ -29,7 +29,7 @@ func TestDrawsAreValidAndCoverTheGrammar(t *testing.T) {
 		if err := c.Validate(); err != nil {
 			t.Fatalf("seed %d: %v", seed, err)
 		}
-		if len(c.Nodes) < 6 || len(c.Nodes) > 25 || len(c.Flows) < 1 || len(c.Flows) > 4 {
+		if len(c.Nodes) < 6 || len(c.Nodes) > 40 || len(c.Flows) < 1 || len(c.Flows) > 4 {
 			t.Errorf("seed %d has %d nodes and %d flows", seed, len(c.Nodes), len(c.Flows))
 		}
 		all.WriteString(strings.Join(c.Faults, "\n") + "\n")

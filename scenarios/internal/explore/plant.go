@@ -23,14 +23,19 @@ func (p Pins) Apply(c *emulator.Config) {
 	c.Energy.Ledger = cmp.Or(p.Ledger, c.Energy.Ledger)
 }
 
-// DrawPlant returns a plant of 6 to 25 nodes with 1 to 4 flows, and no faults.
+// DrawPlant returns a plant of 6 to 40 nodes with 1 to 4 flows, and no faults.
 func DrawPlant(seed uint64, pins Pins) emulator.Config {
 	s := &sketch{dice: newDice(seed, streamPlant), Config: emulator.Defaults()}
 	s.Seed = seed
 	drawModel(newDice(seed, streamModel), &s.Config)
 	pins.Apply(&s.Config)
 
-	oneOf(s.dice, s.grid, s.scatter, s.tangle, s.chain)()
+	shape := oneOf(s.dice, s.grid, s.scatter, s.tangle, s.chain)
+	// A crowd's runs cost several times the others'.
+	if newDice(seed, streamCrowd).chance(0.04) {
+		shape = s.crowd
+	}
+	shape()
 	for range s.between(1, 3) - len(s.Flows) {
 		s.Nodes[s.IntN(len(s.Nodes))].Proxy = true
 	}

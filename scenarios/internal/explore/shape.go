@@ -67,6 +67,16 @@ func (s *sketch) scatter() {
 	s.joinWithin(reach)
 }
 
+// crowd packs so many nodes into range of each other that none can keep all its neighbours,
+// and a search that floods is heard by dozens.
+func (s *sketch) crowd() {
+	const cols, pitch = 8, 2
+	for i := range s.between(26, 40) {
+		s.addNode(pitch*(float64(i%cols)+s.Float64()/2), pitch*(float64(i/cols)+s.Float64()/2))
+	}
+	s.joinWithin(oneOf(s.dice, 6.05, 8.05, 10.05))
+}
+
 // tangle is a list of links with no geometry and mixed latencies: a tree, and as many links again at most.
 func (s *sketch) tangle() {
 	n := s.between(6, 18)

@@ -25,3 +25,11 @@ func TestFastForwardSkipsNothingThatChanceDecides(t *testing.T) {
 		t.Error("a lossy link must stop fast-forward if, and only if, it is in use")
 	}
 }
+
+// The controller hears of a's death only as a bad link. Unless it asks, s searches for ever.
+func TestASourceThatIsCutOffGoesQuiet(t *testing.T) {
+	c := sketch(t, "links s-a-p-k s-b-p", "proxies p", "flow f 2 s a p k", "at 5s drain a", "at 10s drain b", "run 5h")
+	if state := runSoundly(t, c, Options{FastForward: true}); state.Skipped < 0.9*state.Emulated {
+		t.Errorf("only %v s were steady", state.Skipped)
+	}
+}

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 	"testing"
+	"time"
 
 	"meshmend/bus"
 )
@@ -55,5 +56,15 @@ func TestEachKindOfAlarmIsRaised(t *testing.T) {
 	}
 	if state := runSoundly(t, hall(t, "run 5m"), Options{}); len(state.Alarms) > 0 {
 		t.Errorf("a sound plant raised %+v", state.Alarms)
+	}
+}
+
+// Each search that gets through renews the proxy's entry, though no answer gets back.
+func TestAnEntryThatSearchesKeepIsNotStale(t *testing.T) {
+	c := sketch(t, "links s-p-k", "proxies p", "flow f 2 s p k", "run 3m")
+	c.Radio.Model, c.Links[0].Trace = "measured", []Reading{{0, 1, 1}, {2 * time.Second, 1, 0}}
+	state := runSoundly(t, c, Options{})
+	if proxy := state.Nodes[1]; state.Flows[0].State != bus.Down || proxy.Routes != 2 {
+		t.Errorf("the flow is %s, and the proxy holds %+v", state.Flows[0].State, proxy.Table)
 	}
 }

@@ -1,8 +1,8 @@
 package report
 
 import (
+	"fmt"
 	"math"
-	"strconv"
 
 	"meshmend/scenarios"
 )
@@ -19,11 +19,12 @@ const (
 	energyPerPiece  measure = "energy_per_piece_j"
 	delivered       measure = "delivered"
 	lost            measure = "lost"
+	unwanted        measure = "lost_consumer_down"
 	latencyMax      measure = "latency_max_ms"
 	firstDeath      measure = "first_death_s"
 	deaths          measure = "deaths"
+	disconnections  measure = "disconnections"
 	reconfigured    measure = "reconfigured_share"
-	skipped         measure = "skipped_share"
 )
 
 // unit is a name for so many of a measure's own unit.
@@ -74,7 +75,7 @@ func (u unit) bounds(e estimate) (low, high float64) {
 	return max(e.Interval[0]/u.size, 0), e.Interval[1] / u.size
 }
 
-// format writes three significant digits, and the longer arm of the interval to as many places.
+// format writes three significant digits, or four of a very sure value, and the interval's longer arm.
 func (u unit) format(e estimate) string {
 	if e.Seeds == 0 {
 		return "-"
@@ -83,10 +84,12 @@ func (u unit) format(e estimate) string {
 	if value != 0 {
 		places = min(max(2-int(math.Floor(math.Log10(math.Abs(value)))), 0), 6)
 	}
-	text := strconv.FormatFloat(value, 'f', places, 64)
-	if e.Interval != nil {
-		margin := max(e.Interval[1]-e.Value, e.Value-e.Interval[0]) / u.size
-		text += " ± " + strconv.FormatFloat(margin, 'f', places, 64)
+	if e.Interval == nil {
+		return fmt.Sprintf("%.*f", places, value)
 	}
-	return text
+	margin := max(e.Interval[1]-e.Value, e.Value-e.Interval[0]) / u.size
+	if margin > 0 && margin < math.Pow10(-places)/2 {
+		places++
+	}
+	return fmt.Sprintf("%.*f ± %.*f", places, value, places, margin)
 }

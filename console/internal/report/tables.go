@@ -54,9 +54,11 @@ var comparedRows = []row{
 	{"energy per delivered piece", energyPerPiece, joules},
 	{"pieces delivered", delivered, pieces},
 	{"pieces lost", lost, pieces},
+	{"of them, consumer dead", unwanted, pieces},
 	{"worst access latency", latencyMax, millis},
 	{"first flat battery", firstDeath, times},
 	{"flat batteries", deaths, count},
+	{"nodes that disconnected", disconnections, count},
 }
 
 // cells formats one estimate for each strategy, all in one unit, after the row's title.
@@ -140,8 +142,8 @@ func Sensitivity(r *scenarios.StudyResult) Table {
 			}
 			cells = append(cells, string(c.Verdict))
 		}
-		if s.Strategies["distr"].Estimates[deaths].Value == float64(r.Plant.Nodes) {
-			t.Note = "Where every battery runs flat, as here under the " + s.Ledger + " ledger, a strategy spends all that there is, and claim 1 compares equals."
+		if s.Strategies["pdd"].Estimates[deaths].Value == float64(r.Plant.Nodes) {
+			t.Note = "Where every battery runs flat, as here under the " + s.Ledger + " ledger, a strategy spends all that there is, so its total says little."
 		}
 		t.Rows = append(t.Rows, cells)
 	}
@@ -153,7 +155,7 @@ func Sweep(r *scenarios.StudyResult) Table {
 	t := Table{Title: "The sweep", Header: []string{"aimed at", "strategy"}}
 	for _, column := range []row{
 		{"cycles reconfigured", reconfigured, percent}, {"energy", energy, joules},
-		{"of it, reconfiguration", reconfiguration, joules}, {"pieces lost", lost, count},
+		{"of it, reconfiguration", reconfiguration, joules}, {"pieces lost", lost, count}, {"nodes that disconnected", disconnections, count},
 	} {
 		var estimates []estimate
 		var names [][]string

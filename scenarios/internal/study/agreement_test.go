@@ -4,20 +4,28 @@ import (
 	"context"
 	"flag"
 	"fmt"
-	"math"
+	"slices"
 	"testing"
 	"time"
+
+	"gonum.org/v1/gonum/floats"
 
 	"meshmend/scenarios/internal/batch"
 )
 
 var (
-	agreementDuration = flag.Duration("agreement.duration", 30*time.Minute, "length of the runs that compare fast-forward with exact")
-	agreementSeeds    = flag.Int("agreement.seeds", 2, "seeds of those runs")
+	agreementDuration = flag.Duration("agreement.duration", 15*time.Minute, "length of the runs that compare fast-forward with exact")
+	agreementSeeds    = flag.Int("agreement.seeds", 5, "seeds of those runs")
 )
 
+// seedsForMeans is the fewest seeds over which means are compared. A battery empties a few
+// milliseconds apart in the two modes, and now and then the repairs that follow race differently
+// and leave other paths. That moves one run by several percent either way, whereas a fault in the
+// extrapolation moves every run, and so the median.
+const seedsForMeans = 20
+
 // The paper's experiment is shrunk to the test's duration: its batteries in proportion, so that as
-// many run out, with six jams and one crash in a run on average.
+// many run out, with a crash and at least six jams in a run on average.
 func TestFastForwardAgreesWithExact(t *testing.T) {
 	t.Parallel()
 	duration := *agreementDuration
@@ -45,9 +53,15 @@ func TestFastForwardAgreesWithExact(t *testing.T) {
 			t.Errorf("%s: this compares nothing", line)
 		}
 		for _, m := range []Measure{Energy, Delivered, FirstDeath} {
-			off := ratio(fast.of(measures[m]), exact.of(measures[m])).Value - 1
-			if line += fmt.Sprintf("  %s %+.3f%%", m, 100*off); math.Abs(off) > 0.01 {
-				t.Errorf("%s: %s is off by %+.2f%%", strategy, m, 100*off)
+			got, want := fast.of(measures[m]), exact.of(measures[m])
+			means := ratio(got, want)
+			floats.Div(got, want)
+			slices.Sort(got)
+			if median := got[len(got)/2]; !near(median, 1, 0.005) || len(got) >= seedsForMeans && !near(means.Value, 1, 0.01) {
+				t.Errorf("%s: fast-forward gives %.4f of the exact %s in the mean, and %.4f in the median run", strategy, means.Value, m, median)
+			}
+			if line += fmt.Sprintf("  %s %+.2f%%", m, 100*(means.Value-1)); means.Interval != nil {
+				line += fmt.Sprintf(" ± %.2f", 50*(means.Interval[1]-means.Interval[0]))
 			}
 		}
 		t.Log(line)

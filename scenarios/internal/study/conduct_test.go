@@ -160,3 +160,20 @@ flows: [{name: f, source: s, consumer: c, rate: 4}]`
 		}
 	}
 }
+
+func TestLossesAfterAConsumersDeathAreToldApart(t *testing.T) {
+	t.Parallel()
+	s := newStudy(t, `
+duration: 10m
+plant:
+  nodes: [{id: s}, {id: p}, {id: c}]
+  proxies: [p]
+  links: [[s, p], [p, c]]
+flows: [{name: f, source: s, consumer: c, rate: 4}]
+faults: [at 1m cut s p for 1m, at 5m crash c]`, Design{})
+	j := must[job](t)(s.job(run{cell{&s.series[0], 0, pdd}, 0}))
+	o := must[*outcome](t)(j.perform(t.Context(), nil))
+	if cut := o.Pieces.Lost - o.Unwanted; !near(float64(cut), 4*60, 2) || o.Unwanted == 0 || o.Deaths != 0 {
+		t.Errorf("the cut lost %d pieces and the crash %d, with %d flat batteries", cut, o.Unwanted, o.Deaths)
+	}
+}

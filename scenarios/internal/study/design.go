@@ -42,6 +42,7 @@ type Design struct {
 const (
 	// paperDuration is the length of a run whose scenario states none.
 	paperDuration = 2000 * time.Hour
+	leastCycles   = 10
 	mostSeeds     = 1000
 	// mostJams bounds the jams of one run.
 	mostJams = 50_000
@@ -73,9 +74,9 @@ func (d Design) check(c *emulator.Config) error {
 	case c.Duration/d.JamEvery > mostJams:
 		return fmt.Errorf("--jam-every: once in %s makes %d jams in %s, and the limit is %d",
 			unit.FormatDuration(d.JamEvery), int64(c.Duration/d.JamEvery), unit.FormatDuration(c.Duration), mostJams)
-	case c.Duration < windows*c.Protocol.Cycle:
-		return fmt.Errorf("--duration: a study needs runs of at least %d cycles, which is %s; found %s",
-			windows, unit.FormatDuration(windows*c.Protocol.Cycle), unit.FormatDuration(c.Duration))
+	case c.Duration < leastCycles*c.Protocol.Cycle:
+		return fmt.Errorf("runs of %s are too short for a study, which needs at least %d cycles: give a --duration of %s or more",
+			unit.FormatDuration(c.Duration), leastCycles, unit.FormatDuration(leastCycles*c.Protocol.Cycle))
 	case len(c.Flows) == 0:
 		return fmt.Errorf("the scenario %q has no flow, so the strategies have nothing to differ in", c.Name)
 	}

@@ -1,11 +1,6 @@
 package study
 
-import (
-	"cmp"
-	"fmt"
-	"maps"
-	"slices"
-)
+import "fmt"
 
 // An explanation only reports figures, so that it is true of any plant and either verdict.
 
@@ -28,7 +23,7 @@ func (s sample) meanOf(measure func(*outcome) float64) string {
 
 func (e evidence) explainEnergy() string {
 	return fmt.Sprintf("Reconfiguration costs distr %s J and pdd-cr %s J, of totals of %s J and %s J. "+
-		"The rest follows the traffic that each keeps alive: distr delivers %s of what pdd does, and %s of what pdd-cr does.",
+		"For its total, distr delivers %s of what pdd does, and %s of what pdd-cr does.",
 		e.full(distr).meanOf(reconfiguration), e.full(central).meanOf(reconfiguration),
 		e.full(distr).meanOf(energy), e.full(central).meanOf(energy),
 		percent(e.compare(delivered, distr, pdd)), percent(e.compare(delivered, distr, central)))
@@ -44,24 +39,18 @@ func (e evidence) explainGap() string {
 }
 
 func (e evidence) explainLoss() string {
-	generated := measures[Generated]
-	loses := func(strategy string) string {
-		runs := e.full(strategy)
-		return percent(ratio(runs.of(lost), runs.of(generated))) + runs.chiefCause()
+	ofGenerated := func(measure func(*outcome) float64) []any {
+		var shares []any
+		for _, strategy := range []string{pdd, central, distr} {
+			shares = append(shares, percent(ratio(e.full(strategy).of(measure), e.full(strategy).of(generated))))
+		}
+		return shares
 	}
-	return fmt.Sprintf("Of the pieces generated, pdd loses %s, pdd-cr %s and distr %s. "+
-		"A dead source loses nothing: pdd generates %s and distr %s of what pdd-cr does.",
-		loses(pdd), loses(central), loses(distr),
-		percent(e.compare(generated, pdd, central)), percent(e.compare(generated, distr, central)))
-}
-
-func (s sample) chiefCause() string {
-	causes, total := s.lostBy(), mean(s.of(lost)).Value
-	if total == 0 || len(causes) == 0 {
-		return ""
-	}
-	chief := slices.MaxFunc(slices.Sorted(maps.Keys(causes)), func(a, b string) int { return cmp.Compare(causes[a], causes[b]) })
-	return fmt.Sprintf(" (%.0f%% of them to %s)", 100*causes[chief]/total, chief)
+	return fmt.Sprintf("Of the pieces generated, pdd loses %s, pdd-cr %s and distr %s. ", ofGenerated(lost)...) +
+		fmt.Sprintf("Leaving out those whose consumer was dead, they lose %s, %s and %s. ",
+			ofGenerated(func(o *outcome) float64 { return float64(o.Pieces.Lost - o.Unwanted) })...) +
+		fmt.Sprintf("A dead source loses nothing: pdd generates %s and distr %s of what pdd-cr does.",
+			percent(e.compare(generated, pdd, central)), percent(e.compare(generated, distr, central)))
 }
 
 func (e evidence) explainLatency() string {

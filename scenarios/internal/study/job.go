@@ -25,8 +25,11 @@ type job struct {
 type outcome struct {
 	bus.Totals
 	// FirstDeath is when a battery first ran out, or the run's end if Deaths is zero.
-	FirstDeath bus.Seconds `json:"first_death_s"`
-	Deaths     int         `json:"deaths"`
+	FirstDeath     bus.Seconds `json:"first_death_s"`
+	Deaths         int         `json:"deaths"`
+	Disconnections int         `json:"disconnections"`
+	// Unwanted counts the pieces that were lost while their consumer was down.
+	Unwanted int64 `json:"unwanted"`
 	// Reconfigured is the share of the cycles in which a repair began.
 	Reconfigured float64  `json:"reconfigured"`
 	Windows      []window `json:"windows"`
@@ -61,7 +64,7 @@ func Perform(ctx context.Context, encoded []byte) ([]byte, error) {
 
 func (j *job) perform(ctx context.Context, progress func(emulated time.Duration)) (*outcome, error) {
 	c := &j.Config
-	w := watcher{cycle: seconds(c.Protocol.Cycle), reconfigured: map[int64]bool{}, before: make([]bus.Pieces, len(c.Flows))}
+	w := newWatcher(c)
 	options := emulator.Options{FastForward: j.FastForward, Observe: w.observe, Probe: w.closeWindow, Progress: progress}
 	for i := 1; i < windows; i++ {
 		options.Probes = append(options.Probes, windowEnd(c.Duration, i-1))
@@ -91,41 +94,4 @@ func windowEnd(duration time.Duration, window int) time.Duration {
 		return duration
 	}
 	return (duration / windows * time.Duration(window+1)).Truncate(time.Millisecond)
-}
-
-// watcher builds an outcome from what a run reports.
-type watcher struct {
-	outcome
-	cycle bus.Seconds
-	// reconfigured holds the numbers of the cycles in which a repair began.
-	reconfigured map[int64]bool
-	// worstMS and before describe the open window: its worst latency, and each flow at its start.
-	worstMS float64
-	before  []bus.Pieces
-}
-
-func (w *watcher) observe(e bus.Event) {
-	switch {
-	case e.Kind == bus.KindSample:
-		for _, f := range e.Sample.Flows {
-			w.worstMS = max(w.worstMS, f.RecentMS)
-		}
-	case e.Kind == bus.KindRepairStart:
-		w.reconfigured[int64(e.Repair.Detected/w.cycle)] = true
-	case e.Kind == bus.KindNode && e.Node.State == bus.Down && e.Node.Why == "flat":
-		if w.Deaths++; w.Deaths == 1 {
-			w.FirstDeath = e.T
-		}
-	}
-}
-
-func (w *watcher) closeWindow(s bus.State) {
-	closed := window{EnergyJ: s.Energy.Total, Delivered: s.Pieces.Delivered, Lost: s.Pieces.Lost, WorstMS: w.worstMS}
-	for i, f := range s.Flows {
-		if delivered := f.Delivered - w.before[i].Delivered; delivered > 0 {
-			closed.Late = max(closed.Late, float64(f.Late-w.before[i].Late)/float64(delivered))
-		}
-		w.before[i] = f.Pieces
-	}
-	w.Windows, w.worstMS = append(w.Windows, closed), 0
 }

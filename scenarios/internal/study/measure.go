@@ -13,12 +13,16 @@ const (
 	Generated      Measure = "generated"
 	Delivered      Measure = "delivered"
 	Lost           Measure = "lost"
-	Late           Measure = "late"
-	LatencyMax     Measure = "latency_max_ms"
+	// Unwanted is the part of Lost whose consumer was down, which no repair could have saved.
+	Unwanted   Measure = "lost_consumer_down"
+	Late       Measure = "late"
+	LatencyMax Measure = "latency_max_ms"
 	// FirstDeath is when a battery first ran out, or the end of a run in which none did.
 	FirstDeath Measure = "first_death_s"
 	// Deaths counts the batteries that ran out.
 	Deaths Measure = "deaths"
+	// Disconnections counts the nodes that left with charge to spare, as most of their links had tripped.
+	Disconnections Measure = "disconnections"
 	// Reconfigured is the share of the cycles in which a repair began.
 	Reconfigured Measure = "reconfigured_share"
 	// Skipped is the share of the time that fast-forward extrapolated.
@@ -29,18 +33,21 @@ const (
 var measures = map[Measure]func(*outcome) float64{
 	Energy:          energy,
 	Reconfiguration: reconfiguration,
-	Generated:       func(o *outcome) float64 { return float64(o.Pieces.Generated) },
+	Generated:       generated,
 	Delivered:       delivered,
 	Lost:            lost,
+	Unwanted:        func(o *outcome) float64 { return float64(o.Unwanted) },
 	Late:            func(o *outcome) float64 { return float64(o.Pieces.Late) },
 	LatencyMax:      func(o *outcome) float64 { return o.Latency.Max },
 	FirstDeath:      func(o *outcome) float64 { return float64(o.FirstDeath) },
 	Deaths:          func(o *outcome) float64 { return float64(o.Deaths) },
+	Disconnections:  func(o *outcome) float64 { return float64(o.Disconnections) },
 	Reconfigured:    func(o *outcome) float64 { return o.Reconfigured },
 	Skipped:         func(o *outcome) float64 { return float64(o.Skipped / o.Emulated) },
 }
 
 func energy(o *outcome) float64    { return o.Energy.Total }
+func generated(o *outcome) float64 { return float64(o.Pieces.Generated) }
 func delivered(o *outcome) float64 { return float64(o.Pieces.Delivered) }
 func lost(o *outcome) float64      { return float64(o.Pieces.Lost) }
 

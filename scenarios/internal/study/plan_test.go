@@ -120,7 +120,7 @@ func TestBadDesignsAreRefused(t *testing.T) {
 		{"", Design{JamLoss: 1.5}, "150%"},
 		{"", Design{JamFor: time.Microsecond}, "at least 1ms"},
 		{"", Design{JamEvery: time.Second}, "7200000 jams"},
-		{"duration: 10s", Design{}, "at least 40 cycles"},
+		{"duration: 9s", Design{}, "at least 10 cycles"},
 	} {
 		if _, err := tryStudy(t, paperPlant+c.more, c.design); err == nil || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("%q %+v: got %v, want %q", c.more, c.design, err, c.want)

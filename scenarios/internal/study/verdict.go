@@ -77,7 +77,8 @@ func (r rule) test(quantity string, e Estimate) Test {
 		t.Found = number(e.Value) + " (too few seeds for an interval)"
 	default:
 		low, high := e.Interval[0], e.Interval[1]
-		t.Found = fmt.Sprintf("%s (%s to %s)", number(e.Value), number(low), number(high))
+		digits := max(places(e.Value), min(places(low), places(high), 3))
+		t.Found = fmt.Sprintf("%.*f (%.*f to %.*f)", digits, e.Value, digits, low, digits, high)
 		if low > r.low+tie && high < r.high-tie {
 			t.Verdict = Holds
 		} else if high <= r.low+tie || low >= r.high-tie {
@@ -87,14 +88,15 @@ func (r rule) test(quantity string, e Estimate) Test {
 	return t
 }
 
-// number keeps three significant digits, and four decimals near 1, where the rules turn.
-func number(v float64) string {
-	switch size := math.Abs(v); {
-	case size == 0:
-		return "0"
-	case math.Abs(v-1) < 0.02:
-		return strconv.FormatFloat(v, 'f', 4, 64)
-	default:
-		return strconv.FormatFloat(v, 'f', min(max(2-int(math.Floor(math.Log10(size))), 0), 8), 64)
+func number(v float64) string { return strconv.FormatFloat(v, 'f', places(v), 64) }
+
+// places returns the decimals that keep three significant digits, and four just above 1, where rules turn.
+func places(v float64) int {
+	switch {
+	case v == 0:
+		return 0
+	case v >= 1 && v < 1.1:
+		return 3
 	}
+	return min(max(2-int(math.Floor(math.Log10(math.Abs(v)))), 0), 8)
 }

@@ -63,6 +63,10 @@ func (r *run) await(ctx context.Context) (time.Duration, error) {
 	}
 	for ctx.Err() == nil {
 		r.sharePIDs()
+		if r.fleet != nil && r.fleet.HasIncidents() {
+			// A stride of no length shows a killed process even while the plant is paused.
+			return r.plant.Now(), nil
+		}
 		until := r.nextStop()
 		var due <-chan time.Time
 		if !r.status.Paused {
@@ -89,8 +93,6 @@ func (r *run) await(ctx context.Context) (time.Duration, error) {
 				return 0, err
 			}
 		case <-r.processNews:
-			// A stride of no length shows a killed process even while the plant is paused.
-			return r.plant.Now(), nil
 		}
 	}
 	return 0, ctx.Err()

@@ -54,6 +54,12 @@ func (h *Host) Incidents() []plant.Incident {
 	return current
 }
 
+// HasIncidents reports whether the plant has yet to ask about something that befell a process.
+func (h *Host) HasIncidents() bool {
+	h.readNotices()
+	return len(h.incidents) > 0
+}
+
 // PIDs returns the process of each node by name, or nil if none has changed since the last call.
 func (h *Host) PIDs() map[string]int {
 	h.readNotices()

@@ -33,6 +33,28 @@ func (t *targetFlags) add(cmd *cobra.Command) {
 	cmd.Flags().Func("wait", "give a plant that is not running yet this `TIME` to start", into(&t.wait, parseDuration))
 }
 
+// clientWork is the work of a command that talks to a running plant.
+type clientWork func(cmd *cobra.Command, args []string, client *bus.Client) error
+
+func (t *targetFlags) asViewer(work clientWork) func(*cobra.Command, []string) error {
+	return t.connected(true, work)
+}
+
+func (t *targetFlags) asOperator(work clientWork) func(*cobra.Command, []string) error {
+	return t.connected(false, work)
+}
+
+func (t *targetFlags) connected(readOnly bool, work clientWork) func(*cobra.Command, []string) error {
+	return func(cmd *cobra.Command, args []string) error {
+		client, err := t.dial(cmd, readOnly)
+		if err != nil {
+			return err
+		}
+		defer client.Close()
+		return work(cmd, args, client)
+	}
+}
+
 // dial connects to the plant. The caller closes the client.
 func (t *targetFlags) dial(cmd *cobra.Command, readOnly bool) (*bus.Client, error) {
 	t.target.ReadOnly = readOnly

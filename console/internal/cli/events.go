@@ -24,12 +24,7 @@ With --follow it goes on until the run ends, and waits for a plant that was kill
 		Example: `  meshmend events
   meshmend events --follow --json`,
 		Args: cobra.NoArgs,
-		RunE: func(cmd *cobra.Command, _ []string) error {
-			client, err := t.dial(cmd, true)
-			if err != nil {
-				return err
-			}
-			defer client.Close()
+		RunE: t.asViewer(func(cmd *cobra.Command, _ []string, client *bus.Client) error {
 			log.cmd, log.json = cmd, f.json
 			for update := range client.Watch(cmd.Context()) {
 				if done, err := log.take(update); done || err != nil {
@@ -37,7 +32,7 @@ With --follow it goes on until the run ends, and waits for a plant that was kill
 				}
 			}
 			return cmd.Context().Err()
-		},
+		}),
 	}
 	f.add(cmd, flagJSON)
 	t.add(cmd)

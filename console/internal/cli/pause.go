@@ -1,6 +1,10 @@
 package cli
 
-import "github.com/spf13/cobra"
+import (
+	"github.com/spf13/cobra"
+
+	"meshmend/bus"
+)
 
 func init() {
 	register(groupService, newPause)
@@ -15,18 +19,13 @@ func newPause() *cobra.Command {
 		Long:    "pause stops emulated time. The plant still answers, and faults that are injected all fire at that moment.",
 		Example: "  meshmend pause",
 		Args:    cobra.NoArgs,
-		RunE: func(cmd *cobra.Command, _ []string) error {
-			client, err := t.dial(cmd, false)
-			if err != nil {
-				return err
-			}
-			defer client.Close()
+		RunE: t.asOperator(func(cmd *cobra.Command, _ []string, client *bus.Client) error {
 			if err := client.Pause(cmd.Context()); err != nil {
 				return err
 			}
 			printf(cmd, "paused %s\n", client.Plant())
 			return nil
-		},
+		}),
 	}
 	t.add(cmd)
 	return cmd
@@ -41,12 +40,7 @@ func newResume() *cobra.Command {
 		Example: `  meshmend resume
   meshmend resume --speed 10`,
 		Args: cobra.NoArgs,
-		RunE: func(cmd *cobra.Command, _ []string) error {
-			client, err := t.dial(cmd, false)
-			if err != nil {
-				return err
-			}
-			defer client.Close()
+		RunE: t.asOperator(func(cmd *cobra.Command, _ []string, client *bus.Client) error {
 			if f.speed != 0 {
 				if err := client.SetSpeed(cmd.Context(), f.pace(1)); err != nil {
 					return err
@@ -57,7 +51,7 @@ func newResume() *cobra.Command {
 			}
 			printf(cmd, "resumed %s\n", client.Plant())
 			return nil
-		},
+		}),
 	}
 	f.add(cmd, flagSpeed)
 	t.add(cmd)

@@ -22,12 +22,7 @@ With --json each node also has its pid, and "live" says how the plant is running
 		Example: `  meshmend status
   meshmend status --plant hall-b --json`,
 		Args: cobra.NoArgs,
-		RunE: func(cmd *cobra.Command, _ []string) error {
-			client, err := t.dial(cmd, true)
-			if err != nil {
-				return err
-			}
-			defer client.Close()
+		RunE: t.asViewer(func(cmd *cobra.Command, _ []string, client *bus.Client) error {
 			if status, err := client.Status(cmd.Context()); err == nil && status.Starting {
 				notef(cmd, "waiting for the plant's nodes to start")
 			}
@@ -50,7 +45,7 @@ With --json each node also has its pid, and "live" says how the plant is running
 			printResult(cmd, state)
 			printStanding(cmd, &state)
 			return nil
-		},
+		}),
 	}
 	f.add(cmd, flagJSON)
 	t.add(cmd)

@@ -1,6 +1,10 @@
 package cli
 
-import "github.com/spf13/cobra"
+import (
+	"github.com/spf13/cobra"
+
+	"meshmend/bus"
+)
 
 func init() { register(groupService, newStop) }
 
@@ -13,18 +17,13 @@ func newStop() *cobra.Command {
 		Example: `  meshmend stop
   meshmend stop --plant hall-b`,
 		Args: cobra.NoArgs,
-		RunE: func(cmd *cobra.Command, _ []string) error {
-			client, err := t.dial(cmd, false)
-			if err != nil {
-				return err
-			}
-			defer client.Close()
+		RunE: t.asOperator(func(cmd *cobra.Command, _ []string, client *bus.Client) error {
 			if err := client.Stop(cmd.Context()); err != nil {
 				return err
 			}
 			printf(cmd, "stopped %s\n", client.Plant())
 			return nil
-		},
+		}),
 	}
 	t.add(cmd)
 	return cmd

@@ -32,6 +32,8 @@ type alarm struct {
 	shelf        timer
 	// consequences holds the alarms folded under this one. None has consequences of its own.
 	consequences []*alarm
+	// grace runs from its return to normal, while its consequences may still be recovering.
+	grace timer
 }
 
 func (a *alarm) state() string {
@@ -101,7 +103,7 @@ func (b *Board) Clear(now time.Duration, s Subject) {
 // depend on how often it is called.
 func (b *Board) Tick(now time.Duration) { b.timers.ringUntil(now) }
 
-// Due returns the next moment at which a delay or a shelf ends.
+// Due returns the next moment at which a delay, a grace or a shelf ends.
 func (b *Board) Due() (time.Duration, bool) { return b.timers.next() }
 
 // Alarms returns a copy of every alarm that was raised, by ID.
@@ -133,6 +135,9 @@ func (b *Board) follow(now time.Duration, c *condition, cycles int) {
 func (b *Board) announce(now time.Duration, c *condition) {
 	if !c.holds {
 		c.alarm.Active, c.alarm.Returned = false, seconds(now)
+		if len(c.alarm.consequences) > 0 {
+			b.timers.start(&c.alarm.grace, now+graceCycles*b.cycle)
+		}
 		b.tell(c.alarm)
 		return
 	}
@@ -141,6 +146,7 @@ func (b *Board) announce(now time.Duration, c *condition) {
 	}
 	a := c.alarm
 	a.Active, a.acknowledged, a.Returned = true, false, 0
+	b.timers.stop(&a.grace)
 	a.Count++
 	a.Chatter = c.arisen.note(now, chatterCount, chatterWindow)
 	// Each occurrence has its own cause, or none.
@@ -155,6 +161,7 @@ func (b *Board) raise(now time.Duration, c *condition) *alarm {
 		Node: s.Node, Peer: s.Peer, Flow: s.Flow, Raised: seconds(now),
 	}}
 	a.shelf.ring = func(time.Duration) { b.unshelve(a) }
+	a.grace.ring = func(time.Duration) { b.release(a) }
 	// A consequence adds no row for the operator to read.
 	if b.root(c) == nil {
 		a.Flood = b.raised.note(now, floodCount+1, floodWindow)
@@ -216,6 +223,9 @@ func (b *Board) fold(a, root *alarm) {
 
 // tell reports an alarm if it has changed, and retires it if it is cleared.
 func (b *Board) tell(a *alarm) {
+	if b.outlasts(a) {
+		b.fold(a, nil)
+	}
 	if a.State = a.state(); a.Alarm == a.told {
 		return
 	}
@@ -227,10 +237,23 @@ func (b *Board) tell(a *alarm) {
 		return
 	}
 	a.condition.alarm = nil
-	// Under a row that is gone, an alarm that still stands would be out of sight.
+	b.release(a)
+}
+
+// outlasts reports whether an alarm's condition holds though its cause has cleared and the grace
+// is over. One that only waits out its off-delay, or to be acknowledged, stays with its cause.
+func (b *Board) outlasts(a *alarm) bool {
+	if a.Cause == 0 || !a.Active || !a.condition.holds {
+		return false
+	}
+	cause := b.alarms[a.Cause-1]
+	return !cause.stands() && !cause.grace.running()
+}
+
+// release lets each consequence that outlasts an alarm stand on its own.
+func (b *Board) release(a *alarm) {
 	for _, c := range slices.Clone(a.consequences) {
-		if c.stands() && c.state() != "cleared" {
-			b.fold(c, nil)
+		if b.outlasts(c) {
 			b.tell(c)
 		}
 	}

@@ -152,7 +152,27 @@ func TestConsequencesFoldUnderTheRoot(t *testing.T) {
 	// What outlasts its cause gets a row of its own.
 	s.Clear(5*sec, tempDown)
 	s.Clear(10*sec, relayDown)
-	s.expect("3 cleared under 1", "1 cleared", "2 acknowledged")
+	s.Tick(20*sec - 1)
+	s.expect("3 cleared under 1", "1 cleared")
+	s.Tick(20 * sec)
+	s.expect("2 acknowledged")
+}
+
+func TestRecoveringConsequencesStayWithTheirClearedCause(t *testing.T) {
+	s := newStory(t)
+	s.Set(0, relayDown, "", none)
+	s.Set(0, badLink, "", relayDown)
+	s.Set(0, tempDown, "", relayDown)
+	s.must(s.Acknowledge(5*sec, 1))
+	s.told = nil
+	s.Clear(10*sec, relayDown)
+	s.Clear(11*sec, tempDown)
+	s.Clear(19*sec, badLink)
+	s.Tick(22 * sec)
+	s.expect("1 cleared", "3 cleared under 1")
+	// A relapse within the off-delay, after the grace, is no longer the cause's doing.
+	s.Set(23*sec, badLink, "", relayDown)
+	s.expect("2 acknowledged")
 }
 
 func TestACauseFoundLaterTakesTheWholeGroup(t *testing.T) {
@@ -257,8 +277,13 @@ func shift(t *testing.T, seed uint64, ticking bool) (changes []bus.Alarm) {
 			t.Fatalf("seed %d at %v: a change went untold", seed, now)
 		}
 		for _, a := range mirror {
-			if a.Cause != 0 && a.State != "cleared" && (mirror[a.Cause-1].Cause != 0 || mirror[a.Cause-1].State == "cleared") {
-				t.Fatalf("seed %d at %v: %+v is hidden under %+v", seed, now, a, mirror[a.Cause-1])
+			if a.Cause == 0 || a.State == "cleared" {
+				continue
+			}
+			cause := mirror[a.Cause-1]
+			gone := ticking && cause.State == "cleared" && seconds(now) >= cause.Returned+graceCycles
+			if cause.Cause != 0 || gone && a.Active && b.alarms[a.ID-1].condition.holds {
+				t.Fatalf("seed %d at %v: %+v is hidden under %+v", seed, now, a, cause)
 			}
 		}
 	}

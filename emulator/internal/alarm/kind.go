@@ -54,6 +54,8 @@ var rules = map[Kind]rule{
 }
 
 const (
+	// Consequences get graceCycles to follow their cause back to normal.
+	graceCycles = 10
 	// A condition chatters when it arises chatterCount times within chatterWindow.
 	chatterCount  = 3
 	chatterWindow = time.Minute

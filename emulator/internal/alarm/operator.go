@@ -20,8 +20,8 @@ func (b *Board) Acknowledge(now time.Duration, id int) error {
 		}
 		group = slices.Concat([]*alarm{a}, a.consequences)
 	}
-	// All are marked before any is told, so that a cause that clears does not unfold
-	// the consequences that clear with it.
+	// All are marked before any is told, so that a consequence which a clearing cause releases
+	// is told of once.
 	for _, a := range group {
 		a.acknowledged = true
 	}

@@ -6,7 +6,7 @@ import (
 	"time"
 )
 
-// timer is the end of a delay or of a shelf.
+// timer is the end of a delay, a grace or a shelf.
 type timer struct {
 	ring func(at time.Duration)
 	at   time.Duration

@@ -15,7 +15,7 @@ const shelfTime = 10 * time.Minute
 
 func (m *model) alarmKeys() []scene.Binding {
 	shelve := scene.Key("s", "in Alarms: shelve for 10 min, or unshelve", func() {
-		switch row := m.alarmRow(); {
+		switch row := m.shelvable(); {
 		case m.scene.Focus != scene.Alarms:
 			m.warn("Select the alarm first: 2 goes to the alarms.")
 		case len(row) > 0 && row[0].State == "shelved":
@@ -46,6 +46,11 @@ func (m *model) alarmRow() (row []bus.Alarm) {
 		}
 	}
 	return row
+}
+
+// shelvable is alarmRow without a cause that has cleared.
+func (m *model) shelvable() []bus.Alarm {
+	return slices.DeleteFunc(m.alarmRow(), func(a bus.Alarm) bool { return a.State == "cleared" })
 }
 
 // urgently returns the rank of a hint that matters only while its key has something to do.
@@ -81,7 +86,7 @@ func (m *model) shelve(d time.Duration) {
 	if d == 0 {
 		done = "Unshelved"
 	}
-	switch row := m.alarmRow(); {
+	switch row := m.shelvable(); {
 	case !m.canCommand():
 	case len(row) == 0:
 		m.say("There is no alarm to shelve.")

@@ -116,6 +116,13 @@ func (d *desk) runTo(t bus.Seconds) {
 func (d *desk) raise(alarms ...bus.Alarm) {
 	for i, a := range alarms {
 		a.ID, a.State, a.Active = i+1, "unacknowledged", true
+		d.update(a)
+	}
+}
+
+// update gives the plant alarms just as they are.
+func (d *desk) update(alarms ...bus.Alarm) {
+	for _, a := range alarms {
 		d.standIn.picture.Apply(bus.Event{Kind: bus.KindAlarm, Alarm: &a})
 	}
 	d.send(changed{})

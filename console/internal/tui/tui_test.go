@@ -212,6 +212,72 @@ func TestWhatIsWorstIsInSight(t *testing.T) {
 	d.shows(`HIGH.*n7 is low; vibration is down`, ` 1 new alarm `, `FLOW.*\n│  vibration`)
 }
 
+func TestAConsequenceIsNamedOnlyWhileItStands(t *testing.T) {
+	d := demoDesk(t, 80, 24)
+	link := bus.Alarm{ID: 1, Priority: "low", State: "returned", Text: "n7 has given up its link to n14"}
+	flow := bus.Alarm{ID: 2, Priority: "high", State: "unacknowledged", Active: true, Text: "temp is down", Cause: 1}
+	d.update(link, flow)
+	d.shows(`normal\); temp is down`)
+	flow.State, flow.Active = "returned", false
+	d.update(flow)
+	d.shows(`\(now normal\)`, `\+1 more`)
+	d.lacks(`is down`)
+
+	link.State, flow.State, flow.Active = "cleared", "unacknowledged", true
+	d.update(link, flow)
+	d.keys("2", "a", "s")
+	d.sent("ack 1", "shelve 2 10m0s")
+}
+
+func TestACauseStaysOneRowWhileItsConsequencesRecover(t *testing.T) {
+	d := demoDesk(t, 120, 36)
+	node := bus.Alarm{ID: 1, Priority: "high", State: "cleared", Text: "n9 crashed"}
+	flow := bus.Alarm{ID: 2, Priority: "high", State: "acknowledged", Active: true, Text: "temp is down", Cause: 1}
+	link := bus.Alarm{ID: 3, Priority: "low", State: "acknowledged", Active: true, Text: "n8 shuns n9", Cause: 1}
+	d.update(node, flow, link)
+	d.shows(` 1 alarm `, `n9 crashed \(now normal\); temp`)
+	flow.State, flow.Active, link.Cause = "cleared", false, 0
+	d.update(flow, link)
+	d.shows(` 1 alarm `, `LOW .*n8 shuns n9`)
+	d.lacks(`n9 crashed`)
+}
+
+func TestEveryPanelAgreesOnTheSelectedFlow(t *testing.T) {
+	events := emulate(t, "paper", scenarios.Overrides{Duration: 20 * time.Second})
+	d := newDesk(t, events, 80, 24, theme.Terminal{})
+	d.runTo(5)
+	repair := func(id int, flow string) {
+		r := bus.Repair{ID: id, Flow: flow, Fault: bus.Seconds(id), Restored: 5}
+		d.standIn.picture.Apply(bus.Event{T: 5, Kind: bus.KindRepair, Text: "repaired", Repair: &r})
+		d.wait(time.Minute)
+	}
+	selected := func(flow string) { t.Helper(); d.shows(`━▶ `+flow, `│▸ `+flow+` `) }
+	d.keys(":flow f8", "enter", "1")
+	repair(1, "f5")
+	selected("f5")
+	d.keys("3")
+	selected("f5")
+	repair(2, "f2") // must not move the cursor under the operator's hand
+	selected("f5")
+	d.keys("enter")
+	d.shows(`flow f5`)
+
+	d.keys("3", "/", "f5", "enter", "1")
+	repair(3, "f8")
+	selected("f8")
+	d.raise(bus.Alarm{Priority: "medium", Flow: "f4", Text: "slow"})
+	selected("f8")
+	d.shows(`FLOW.*\n│  f4 `)
+}
+
+func TestARepairIsListedAtItsFault(t *testing.T) {
+	d := demoDesk(t, 120, 36)
+	repair := bus.Repair{ID: 1, Flow: "temp", Fault: 8, Detected: 9.5, Restored: 10}
+	d.standIn.picture.Apply(bus.Event{T: 10, Kind: bus.KindRepair, Repair: &repair})
+	d.keys("5")
+	d.shows(`1 00:08 temp .* 2 s`)
+}
+
 func TestIDsAreTypedAsTheScreenShortensThem(t *testing.T) {
 	events := emulate(t, "plant: {nodes: [{id: hall-b-10}, {id: hall-b-20}, {id: hall-b-3}], links: [[hall-b-10, hall-b-20], [hall-b-20, hall-b-3]], proxies: [hall-b-20]}\n"+
 		"flows: [{name: f, source: hall-b-10, consumer: hall-b-3, rate: 1}]", scenarios.Overrides{Duration: time.Second})

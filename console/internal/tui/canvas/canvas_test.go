@@ -78,6 +78,17 @@ func TestWrap(t *testing.T) {
 	}
 }
 
+func TestAChangeOfStyleIsNoPlaceToWrap(t *testing.T) {
+	line := Styled(theme.Muted, "up (now normal)").Add(theme.Plain, "; f5").Add(theme.Muted, ", f6")
+	for width := 10; width < line.Width(); width++ {
+		for _, row := range Wrap(line, width, 2) {
+			if strings.IndexAny(strings.TrimSpace(row.String()), ";,") == 0 || row.Width() > width {
+				t.Errorf("at width %d a row is %q", width, row)
+			}
+		}
+	}
+}
+
 func TestFramesJoin(t *testing.T) {
 	for ascii, want := range map[bool][]string{false: {"╭─┬─╮", "│ │ │", "╰─┴─╯"}, true: {"+-+-+", "| | |", "+-+-+"}} {
 		c := New(5, 3, ascii)

@@ -144,22 +144,43 @@ func Wrap(line Line, width, indent int) []Line {
 		rows[len(rows)-1] = rows[len(rows)-1].Add(style, text)
 		used += needs
 	}
-	for _, span := range line {
-		for _, word := range words(span.Text) {
-			word, spaced := strings.CutSuffix(word, " ")
-			if needs := Width(word); needs > width-indent {
-				for char, needs := range characters(word) {
+	for _, word := range styledWords(line) {
+		last := &word[len(word)-1]
+		text, spaced := strings.CutSuffix(last.Text, " ")
+		last.Text = text
+		needs := word.Width()
+		for _, span := range word {
+			if word.Width() > width-indent {
+				for char, needs := range characters(span.Text) {
 					add(char, span.Style, needs)
 				}
-			} else if needs > 0 {
-				add(word, span.Style, needs)
+			} else if span.Text != "" {
+				add(span.Text, span.Style, needs)
+				needs = 0 // the first span has made room for the whole word
 			}
-			if spaced && used < width {
-				add(" ", span.Style, 1)
-			}
+		}
+		if spaced && used < width {
+			add(" ", last.Style, 1)
 		}
 	}
 	return rows
+}
+
+// styledWords splits a line into words, each with the space after it. A change of style ends none.
+func styledWords(line Line) (all []Line) {
+	open := false
+	for _, span := range line {
+		for _, text := range words(span.Text) {
+			if text == "" {
+				continue
+			}
+			if !open {
+				all = append(all, nil)
+			}
+			all[len(all)-1], open = all[len(all)-1].Add(span.Style, text), !strings.HasSuffix(text, " ")
+		}
+	}
+	return all
 }
 
 var units = []string{"ms", "s", "min", "h", "d", "J", "mJ", "uJ", "µJ", "more", "message", "messages"}

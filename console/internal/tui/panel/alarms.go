@@ -132,11 +132,12 @@ func (p *alarms) describe(a alarmRow, _ int) canvas.Line {
 	}
 	line = line.Add(style, p.s.Brief(a.Text))
 	var notes []string
+	if !a.Active {
+		notes = append(notes, "now normal")
+	}
 	switch a.State {
 	case "acknowledged":
 		notes = append(notes, "acked")
-	case "returned":
-		notes = append(notes, "now normal")
 	case "shelved":
 		notes = append(notes, "shelved until "+p.s.Clock(a.ShelvedUntil))
 	}
@@ -149,10 +150,9 @@ func (p *alarms) describe(a alarmRow, _ int) canvas.Line {
 	if len(notes) > 0 {
 		line = line.Add(theme.Muted, " ("+strings.Join(notes, ", ")+")")
 	}
-	// A consequence that outranks its cause is not to be hidden by it.
 	hidden := len(a.Consequences)
-	if a.Worst != a.Alarm {
-		line, hidden = line.Add(theme.Plain, "; "+p.s.Brief(a.Worst.Text)), hidden-1
+	if pressing := a.Pressing(); pressing != nil {
+		line, hidden = line.Add(theme.Plain, "; "+p.s.Brief(pressing.Text)), hidden-1
 	}
 	if hidden > 0 {
 		line = line.Add(theme.Muted, fmt.Sprintf(" +%d more", hidden))

@@ -62,17 +62,27 @@ func (p *flows) Bindings() []scene.Binding {
 	return append(p.scrolling(), scene.Key("enter", "open the flow's detail", open).Hinted("detail", 5))
 }
 
+// Draw never marks a flow other than the selected one. Where a filter hides that, the selection
+// gives way if the focus is here, and otherwise the filter does.
+func (p *flows) Draw(c canvas.Canvas) {
+	if p.s.Focus == scene.Flows {
+		p.SetFilter(p.filter)
+	} else if p.filter != "" && p.find(p.rows(), p.s.Flow) < 0 {
+		p.filter = ""
+	}
+	p.table.Draw(c)
+}
+
 func (p *flows) columnsNow(int) []column[int] {
 	s := p.s
 	name := widest(len(s.Flows), 24, func(i int) string { return s.Flows[i].Name })
 	route := func(i int) string {
 		return s.Route([]string{s.Flows[i].Source, s.Flows[i].Proxy, s.Flows[i].Consumer}, " ▸ ")
 	}
-	traced, _ := s.Traced()
 	return []column[int]{
 		{title: "FLOW", width: min(name, 10), grow: name, cell: func(i, _ int) canvas.Line {
-			if &s.Flows[i] == traced {
-				return canvas.Styled(theme.Accent|theme.Bold, traced.Name)
+			if s.Flows[i].Name == s.Flow {
+				return canvas.Styled(theme.Accent|theme.Bold, s.Flow)
 			}
 			return plain(s.Flows[i].Name)
 		}},

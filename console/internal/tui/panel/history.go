@@ -49,7 +49,7 @@ func (p *repairs) columnsNow(int) []column[*bus.Repair] {
 	flow := widest(len(s.Flows), 12, func(i int) string { return s.Flows[i].Name })
 	return []column[row]{
 		{title: "#", width: len(strconv.Itoa(max(s.Repair, len(s.Repairs))) + " "), right: true, cell: func(r row, _ int) canvas.Line { return muted(strconv.Itoa(r.ID)) }},
-		{title: "AT", width: len(s.Clock(s.Now)), rank: 2, cell: func(r row, _ int) canvas.Line { return muted(s.Clock(r.Detected)) }},
+		{title: "AT", width: len(s.Clock(s.Now)), rank: 2, cell: func(r row, _ int) canvas.Line { return muted(s.Clock(r.Fault)) }},
 		{title: "FLOW", width: flow, cell: func(r row, _ int) canvas.Line { return plain(r.Flow) }},
 		{title: "METHOD", width: 10, rank: 3, cell: func(r row, _ int) canvas.Line { return muted(cmp.Or(r.Method, "-")) }},
 		{title: "TOOK", width: 7, right: true, cell: func(r row, _ int) canvas.Line {

@@ -44,7 +44,8 @@ type table[R any, K comparable] struct {
 	pick   func(R)
 	// empty is shown in place of no rows.
 	empty string
-	// urgent, if set, says that the first rows matter more than the cursor's while the focus is elsewhere.
+	// urgent, if set, says that the first rows must stay in sight while the focus is elsewhere.
+	// The cursor's row then takes the last line if it is further down. Rows must be one line high.
 	urgent func() bool
 
 	filter string
@@ -142,11 +143,12 @@ func (t *table[R, K]) Draw(c canvas.Canvas) {
 		y, t.drawn = 1, append(t.drawn, *new(K))
 	}
 	cursor := max(t.find(rows, t.cursor()), 0)
-	inSight := cursor
-	if t.s.Focus != t.place && t.urgent != nil && t.urgent() {
-		inSight = 0
+	if last := c.H - y - 1; last > 0 && t.s.Focus != t.place && t.urgent != nil && t.urgent() {
+		if t.top = 0; cursor > last {
+			rows, cursor = append(rows[:last], rows[cursor]), last
+		}
 	}
-	t.scrollTo(inSight, len(rows), c.H-y, func(i int) int { return drawRow(canvas.Canvas{}, 0, columns, cellsOf(rows[i])) })
+	t.scrollTo(cursor, len(rows), c.H-y, func(i int) int { return drawRow(canvas.Canvas{}, 0, columns, cellsOf(rows[i])) })
 	t.page = 0
 	for i := t.top; i < len(rows) && y < c.H; i++ {
 		height := drawRow(c, y, columns, cellsOf(rows[i]))
@@ -182,7 +184,11 @@ func cellsOf[R any](row R) func(column[R]) []canvas.Line {
 		}
 		lines := canvas.Wrap(line, col.width, col.indent)
 		if len(lines) > 3 {
-			lines = append(lines[:2], slices.Concat(lines[2:]...))
+			// The rest runs off the edge, without the indent that begins each row.
+			for _, rest := range lines[3:] {
+				lines[2] = append(lines[2], rest[1:]...)
+			}
+			lines = lines[:3]
 		}
 		return lines
 	}

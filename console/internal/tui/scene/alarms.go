@@ -16,25 +16,38 @@ type Incident struct {
 	Worst *bus.Alarm
 }
 
-// Incidents returns the alarms that are not cleared, folded by cause, the most urgent first.
-func (s *Scene) Incidents() []Incident {
-	listed := make(map[int]*bus.Alarm)
-	for i := range s.Alarms {
-		if a := &s.Alarms[i]; a.State != "cleared" {
-			listed[a.ID] = a
+// Pressing returns the consequence that the cause must not hide, or nil: the most urgent of those
+// that stand, if it outranks the cause or the cause no longer stands.
+func (in Incident) Pressing() (pressing *bus.Alarm) {
+	for _, a := range in.Consequences {
+		if Stands(a) && (pressing == nil || urgency(a) < urgency(pressing)) {
+			pressing = a
 		}
+	}
+	if pressing != nil && Stands(in.Alarm) && urgency(in.Alarm) <= urgency(pressing) {
+		return nil
+	}
+	return pressing
+}
+
+// Incidents returns the alarms that are not cleared, folded by cause, the most urgent first.
+// A cause that has cleared keeps its row for as long as the plant folds others under it.
+func (s *Scene) Incidents() []Incident {
+	byID := make(map[int]*bus.Alarm)
+	for i := range s.Alarms {
+		byID[s.Alarms[i].ID] = &s.Alarms[i]
 	}
 	var all []Incident
 	at := make(map[*bus.Alarm]int)
 	for i := range s.Alarms {
-		a := listed[s.Alarms[i].ID]
-		if a == nil {
+		a := &s.Alarms[i]
+		if a.State == "cleared" {
 			continue
 		}
 		root := a
 		// The bound guards against a recording in which causes run in a circle.
-		for hops := 0; listed[root.Cause] != nil && hops < 8; hops++ {
-			root = listed[root.Cause]
+		for hops := 0; byID[root.Cause] != nil && hops < 8; hops++ {
+			root = byID[root.Cause]
 		}
 		if _, known := at[root]; !known {
 			at[root], all = len(all), append(all, Incident{Alarm: root, Worst: root})
@@ -52,7 +65,7 @@ func (s *Scene) Incidents() []Incident {
 
 // urgency is least for the alarm that most needs the operator.
 func urgency(a *bus.Alarm) int {
-	state := slices.Index([]string{"unacknowledged", "returned", "acknowledged", "shelved"}, a.State)
+	state := slices.Index([]string{"unacknowledged", "returned", "acknowledged", "shelved", "cleared"}, a.State)
 	return 10*state + slices.Index([]string{"high", "medium", "low"}, a.Priority)
 }
 

@@ -20,6 +20,8 @@ type playback struct {
 	began, clock time.Time
 	// waiting is the repair to play next, or zero. Only the latest waits; the rest are in the history.
 	waiting int
+	// favoured is the flow that was selected when the latest fault's first repair came, or since.
+	favoured string
 	// seq and jumps say how far the picture has been searched for new repairs.
 	seq, jumps int
 }
@@ -53,7 +55,7 @@ func (s *Scene) queueNewRepairs() {
 	}
 	for _, entry := range fresh {
 		if entry.Kind == bus.KindRepair || entry.Kind == bus.KindRepairStart {
-			if repair := s.RepairNumbered(entry.Repair); repair != nil {
+			if repair := s.RepairNumbered(entry.Repair); repair != nil && !s.intrudes(repair) {
 				s.queue(repair)
 			}
 		}
@@ -66,12 +68,12 @@ func (s *Scene) queue(r *bus.Repair) {
 	shown := s.RepairNumbered(s.Repair)
 	switch {
 	case SameFault(r, s.RepairNumbered(s.waiting)):
-		if r.Flow == s.Flow {
+		if r.Flow == s.favoured {
 			s.waiting = r.ID
 		}
 	case !s.onRepair || !SameFault(r, shown):
-		s.waiting = r.ID
-	case r == shown && !s.playing, r != shown && r.Flow == s.Flow:
+		s.waiting, s.favoured = r.ID, s.Flow
+	case r == shown && !s.playing, r != shown && r.Flow == s.favoured:
 		s.Play(r.ID)
 	}
 }
@@ -87,6 +89,9 @@ func (s *Scene) advance() {
 		s.playing = s.step < len(repair.Steps)
 	} else {
 		s.playing = false
+	}
+	if s.intrudes(s.RepairNumbered(s.waiting)) {
+		s.waiting = 0
 	}
 	if !s.playing && s.waiting != 0 && !s.Reading() {
 		s.Play(s.waiting)

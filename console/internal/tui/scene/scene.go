@@ -3,6 +3,7 @@
 package scene
 
 import (
+	"cmp"
 	"slices"
 
 	"meshmend/bus"
@@ -33,11 +34,12 @@ type Subject struct {
 }
 
 // Scene is the picture and the operator's place in it. Selections are ids, never rows, so that
-// nothing that happens in the plant moves a cursor.
+// nothing that happens in the plant moves the cursor that has the focus.
 type Scene struct {
 	*feed.Picture
 
 	// Node and Flow are selected. Peer is set where the link from Node to it is.
+	// Telling a repair selects its flow.
 	Node, Peer, Flow string
 	// FlowChosenLast says whether the detail panel is about Flow or about Node.
 	FlowChosenLast bool
@@ -45,7 +47,7 @@ type Scene struct {
 	Repair int
 	Focus  Place
 
-	// onRepair is true while the map shows Repair's flow, not Flow.
+	// onRepair is true while the map shows Repair, which need not be Flow's latest.
 	onRepair bool
 	// settled is false until a node has been selected on purpose.
 	settled bool
@@ -79,6 +81,7 @@ func (s *Scene) SelectNode(id, peer string) {
 // SelectFlow selects a flow, whose path the map then shows.
 func (s *Scene) SelectFlow(name string) {
 	s.Flow, s.FlowChosenLast, s.onRepair, s.settled = name, true, false, true
+	s.favoured = name
 	s.stop()
 	if repair := s.LatestRepair(name); repair != nil {
 		s.Repair = repair.ID
@@ -93,8 +96,16 @@ func (s *Scene) SelectRepair(id int) {
 }
 
 func (s *Scene) tell(id int) {
-	s.Repair, s.onRepair = id, true
-	s.Raise(Story)
+	if repair := s.RepairNumbered(id); repair != nil {
+		s.Repair, s.Flow, s.onRepair = id, repair.Flow, true
+		s.Raise(Story)
+	}
+}
+
+// intrudes reports whether telling a repair unasked would take away the flow that the operator
+// is working on.
+func (s *Scene) intrudes(r *bus.Repair) bool {
+	return r != nil && r.Flow != s.Flow && (s.Focus == Flows || s.Focus == Detail && s.FlowChosenLast)
 }
 
 // Jump selects a subject and moves to the panel that shows it. It reports whether there is one.
@@ -112,11 +123,11 @@ func (s *Scene) Jump(to Subject) bool {
 	return true
 }
 
-// Traced returns the flow that the map shows and the repair whose old path goes with it.
+// Traced returns the selected flow and the repair whose old path goes with it.
 // Either may be nil.
 func (s *Scene) Traced() (*bus.Flow, *bus.Repair) {
-	if repair := s.RepairNumbered(s.Repair); s.onRepair && repair != nil {
-		return s.FlowNamed(repair.Flow), repair
+	if repair := s.RepairNumbered(s.Repair); s.onRepair && repair != nil && repair.Flow == s.Flow {
+		return s.FlowNamed(s.Flow), repair
 	}
 	return s.FlowNamed(s.Flow), s.LatestRepair(s.Flow)
 }
@@ -135,7 +146,11 @@ func (s *Scene) settle() {
 	}
 	if s.RepairNumbered(s.Repair) == nil {
 		s.Repair, s.onRepair = 0, false
-		if history := s.History(); len(history) > 0 {
+		switch history := s.History(); {
+		case len(history) == 0:
+		case s.intrudes(history[0]):
+			s.Repair = cmp.Or(s.LatestRepair(s.Flow), history[0]).ID
+		default:
 			s.tell(history[0].ID)
 		}
 	}

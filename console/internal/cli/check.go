@@ -18,8 +18,8 @@ func newCheck() *cobra.Command {
 		Use:   "check SCENARIO",
 		Short: "Validate a scenario, and print its first plan and weak spots",
 		Long: `check validates a scenario or a layout, and prints the plant, the planned paths, the expected
-lifetime and the weak spots. It fires no fault. A flow with no route, or none within Lmax, is a
-warning and leaves the exit status 0.`,
+lifetime and the weak spots. It validates fault lines and fires none. A flow with no route, or
+none within Lmax, is a warning and leaves the exit status 0.`,
 		Example: `  meshmend check paper
   meshmend check hall-b.csv --range 7 --json`,
 		Args:              needsScenario,
@@ -32,6 +32,10 @@ warning and leaves the exit status 0.`,
 			report, err := digest(cmd.Context(), func() (emulator.Report, error) { return emulator.Check(config) })
 			if err != nil {
 				return err
+			}
+			if n := len(config.Faults); n > 0 {
+				report.Notes = append(report.Notes, fmt.Sprintf(
+					"this is the plan before any fault: %s checked, none fired", show.Plural(n, "fault line")))
 			}
 			if f.json {
 				err = printJSON(cmd, report)

@@ -39,6 +39,8 @@ func TestFaultsOverlapAndEnd(t *testing.T) {
 		"drain a to 0%; at 1s crash a for 1s":            "a flat",
 		"drain a; at 1s crash a; at 2s recharge a":       "a crashed",
 		"drain a; at 1s recharge a":                      "",
+		"drain a to 20%; at 1s drain a for 1s":           "",
+		"drain a; at 1s drain a to 50% for 1s":           "a flat",
 		"at 1s drain a for 10ms":                         "",
 		"jam s a loss 50%; jam a loss 50%":               "s-a 0.75 0ms, a-p 0.50 0ms",
 		"cut s a for 1s; jam s a loss 10%":               "s-a 0.10 0ms",

@@ -68,3 +68,45 @@ func TestAnEntryThatSearchesKeepIsNotStale(t *testing.T) {
 		t.Errorf("the flow is %s, and the proxy holds %+v", state.Flows[0].State, proxy.Table)
 	}
 }
+
+func TestAFlowLeavesAProxyThatItCanOnlyJustReach(t *testing.T) {
+	for seed := range uint64(5) {
+		c := sketch(t, "grid 5 5", "proxies n13 n5", "flow f 4 n1 n7 n13 n19 n25", "at 3s jam n13 loss 80%", "run 40s")
+		c.Seed = seed
+		if f := runSoundly(t, c, Options{}).Flows[0]; f.Proxy != "n5" || f.State != bus.Up {
+			t.Errorf("seed %d: %s over %v", seed, f.State, f.Path)
+		}
+	}
+}
+
+func TestALatePlanIsGivenUpOnceAFasterWayReturns(t *testing.T) {
+	state := runSoundly(t, sketch(t, "links s-p-k p-x-y-k", "proxies p", "flow f 2 s p k", "at 3s cut p k for 5s", "run 1m"), Options{})
+	if len(state.Repairs) != 2 || state.Repairs[0].Method != "controller" || !slices.Equal(state.Flows[0].Pull, []string{"k", "p"}) {
+		t.Errorf("the pull leg is %v after %+v", state.Flows[0].Pull, state.Repairs)
+	}
+}
+
+func TestARepairIsTimedFromItsFault(t *testing.T) {
+	for fault, cause := range map[string]string{
+		"crash s for 20s": "s crashed", "crash k for 20s": "k crashed", "crash a for 20s": "a crashed",
+		"restart a": "a restarted", "restart s": "s restarted", "partition s for 20s": "partition s", "drain a for 20s": "a was drained",
+	} {
+		state := runSoundly(t, sketch(t, "links s-a-p-k", "proxies p", "flow f 2 s k", "at 5s "+fault, "run 40s"), Options{})
+		if r := state.Repairs; len(r) != 1 || r[0].Fault != 5 || r[0].Cause != cause {
+			t.Errorf("%s: %+v", fault, r)
+		}
+	}
+}
+
+func TestAPartitionIsOneAlarmRow(t *testing.T) {
+	alarms := runSoundly(t, hall(t, "at 3s partition n1,n7,n13", "run 15s"), Options{}).Alarms
+	roots := slices.DeleteFunc(slices.Clone(alarms), func(a bus.Alarm) bool { return a.Cause != 0 || a.Kind == "no_redundancy" })
+	if len(alarms) < 4 || len(roots) != 1 {
+		t.Errorf("of %d alarms, these stand alone: %+v", len(alarms), roots)
+	}
+}
+
+func TestAControllerThatIsDownFromTheStartPollsNobody(t *testing.T) {
+	state := runSoundly(t, hall(t, "controller down for 2s", "run 5s"), Options{})
+	near(t, "the first plan's cost", state.FirstPlanJ, 18*0.070, 1e-9)
+}

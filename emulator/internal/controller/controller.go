@@ -177,7 +177,7 @@ func (c *Controller) takeCall(from protocol.NodeID, call protocol.Call) bool {
 		return true
 	}
 	c.uplink.Log(name + " asks for a new plan for " + f.Name)
-	order.called = true
+	order.called, order.elsewhere = true, order.elsewhere || call.Elsewhere
 	if call.Offer {
 		order.offers, order.gamble = append(order.offers, int(from)), true
 	}

@@ -33,6 +33,8 @@ type order struct {
 	lonely bool
 	// offers lists the proxies that both its ends are known to reach.
 	offers []int
+	// elsewhere asks for another proxy, if sound links lead to one.
+	elsewhere bool
 	// gamble allows it links that were reported bad.
 	gamble bool
 }

@@ -33,7 +33,7 @@ func (c *Controller) solve(orders []order) []planner.Route {
 			f := &c.site.Flows[o.flow]
 			mayGamble := c.site.Settings.Central || o.gamble
 			if routes[i].Push == nil && !c.nodes[f.Source].down && !c.nodes[f.Consumer].down && (allowed < reportedToo || mayGamble) {
-				open, flows = append(open, i), append(flows, c.demand(o))
+				open, flows = append(open, i), append(flows, c.demand(o, allowed))
 			}
 		}
 		if len(open) == 0 {
@@ -56,9 +56,16 @@ func (c *Controller) conceivable(id protocol.FlowID) bool {
 }
 
 // demand describes a flow to the planner. What the scenario pins holds for the first plan.
-func (c *Controller) demand(o order) planner.Flow {
+func (c *Controller) demand(o order, allowed licence) planner.Flow {
 	f := &c.site.Flows[o.flow]
 	demand := planner.Flow{Source: int(f.Source), Consumer: int(f.Consumer), Rate: int(f.Rate), Proxies: o.offers}
+	if o.elsewhere && o.offers == nil && allowed == soundOnly {
+		for id, n := range c.site.Nodes {
+			if n.Proxy && protocol.NodeID(id) != c.flows[o.flow].proxy {
+				demand.Proxies = append(demand.Proxies, id)
+			}
+		}
+	}
 	if !c.planned && f.Proxy != protocol.NoNode && !c.nodes[f.Proxy].down {
 		demand.Proxies = []int{int(f.Proxy)}
 		if !slices.ContainsFunc(slices.Concat(f.Push, f.Pull), func(id protocol.NodeID) bool { return c.nodes[id].down }) {

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"meshmend/bus"
+	"meshmend/emulator/internal/alarm"
 	"meshmend/emulator/internal/fault"
 	"meshmend/emulator/internal/mote"
 	"meshmend/emulator/internal/protocol"
@@ -15,6 +16,7 @@ import (
 type effects struct {
 	all, active []*effect
 	onLink      map[int32][]*effect
+	lastOnLink  map[int32]*effect
 }
 
 // effect is one firing of a fault.
@@ -25,6 +27,10 @@ type effect struct {
 	at     time.Duration
 	nodes  []protocol.NodeID
 	links  []int32
+	// taken is what a drain took from the battery.
+	taken mote.Nanojoules
+	// alarm is that of the first link that it degraded, under which the others are folded.
+	alarm alarm.Subject
 }
 
 func (e *effect) is(verb fault.Verb, id protocol.NodeID) bool {
@@ -63,6 +69,18 @@ func (p *Plant) latestEffect(matches func(*effect) bool) *effect {
 	return nil
 }
 
+// effectOn returns the latest effect on a link, or one that has ended so lately that the nodes may
+// only now be reacting to it.
+func (p *Plant) effectOn(link int32) *effect {
+	if on := p.effects.onLink[link]; len(on) > 0 {
+		return on[len(on)-1]
+	}
+	if e := p.effects.lastOnLink[link]; e != nil && seconds(p.Now()-p.cycles(2)) <= e.record.Ended {
+		return e
+	}
+	return nil
+}
+
 func (p *Plant) fire(o *order) (bus.Fault, error) {
 	e, err := p.aim(o)
 	if err != nil {
@@ -92,10 +110,10 @@ func (p *Plant) fire(o *order) (bus.Fault, error) {
 func (p *Plant) apply(e *effect) {
 	switch a := &e.action; a.Verb {
 	case fault.Crash, fault.Hang, fault.Resume, fault.Restart, fault.Drain, fault.Recharge:
-		p.applyToNode(a, e.nodes[0])
+		p.applyToNode(e)
 	case fault.Cut, fault.Jam, fault.JamArea, fault.Slow, fault.Partition:
 		for _, link := range e.links {
-			p.effects.onLink[link] = append(p.effects.onLink[link], e)
+			p.effects.onLink[link], p.effects.lastOnLink[link] = append(p.effects.onLink[link], e), e
 		}
 		p.recondition(e.links)
 	case fault.ControllerDown:
@@ -109,7 +127,8 @@ func (p *Plant) apply(e *effect) {
 	}
 }
 
-func (p *Plant) applyToNode(a *fault.Action, id protocol.NodeID) {
+func (p *Plant) applyToNode(e *effect) {
+	a, id := &e.action, e.nodes[0]
 	m := &p.members[id]
 	retire := func(verb fault.Verb) {
 		for _, other := range slices.Clone(p.effects.active) {
@@ -132,14 +151,16 @@ func (p *Plant) applyToNode(a *fault.Action, id protocol.NodeID) {
 		retire(fault.Hang)
 		retire(fault.Crash)
 		if m.state == up || m.state == hung {
-			p.halt(id, crashed)
+			p.halt(id, restarted)
 		}
 		p.boot(id)
 	case fault.Drain:
+		p.catchUp(id)
 		level := min(m.battery(), p.reserve())
 		if a.HasLevel {
 			level = mote.Nanojoules(a.Level * float64(p.capacity(id)))
 		}
+		e.taken = m.battery() - level
 		p.refill(id, level)
 	default:
 		retire(fault.Drain)
@@ -199,6 +220,10 @@ func (p *Plant) lift(e *effect) {
 			p.effects.onLink[link] = slices.DeleteFunc(p.effects.onLink[link], func(other *effect) bool { return other == e })
 		}
 		p.recondition(e.links)
+	case verb == fault.Drain:
+		id := e.nodes[0]
+		p.catchUp(id)
+		p.refill(id, min(max(p.members[id].battery()+e.taken, 0), p.capacity(id)))
 	case alike != nil:
 	case verb == fault.ControllerDown:
 		p.setController(false)
@@ -206,8 +231,6 @@ func (p *Plant) lift(e *effect) {
 		p.boot(e.nodes[0])
 	case verb == fault.Hang && p.members[e.nodes[0]].state == hung:
 		p.resume(e.nodes[0])
-	case verb == fault.Drain:
-		p.refill(e.nodes[0], p.capacity(e.nodes[0]))
 	}
 }
 

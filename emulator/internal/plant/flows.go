@@ -45,6 +45,8 @@ type origin struct {
 	at    time.Duration
 	text  string
 	alarm alarm.Subject
+	// effect is set where it is a fault on a link.
+	effect *effect
 }
 
 func (f *flow) path() []protocol.NodeID {

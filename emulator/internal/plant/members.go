@@ -19,15 +19,17 @@ const (
 	hung
 	flat
 	disconnected
+	// restarted lasts no time.
+	restarted
 )
 
 func (c condition) String() string {
-	return [...]string{"", "crashed", "hung", "flat", "disconnected"}[c]
+	return [...]string{"", "crashed", "hung", "flat", "disconnected", "restarted"}[c]
 }
 
 // did says what a node did that came into this condition.
 func (c condition) did() string {
-	return [...]string{"is up", "crashed", "hung", "ran flat", "disconnected"}[c]
+	return [...]string{"is up", "crashed", "hung", "ran flat", "disconnected", "restarted"}[c]
 }
 
 // member is what the plant knows of one node: what its mote has said, and what outlives a restart.

@@ -105,6 +105,7 @@ func New(s *site.Site, host Host, options Options) (*Plant, error) {
 		p.start(id)
 	}
 	p.stepNow()
+	p.runScript()
 	p.atBarrier(0)
 	return p, p.err
 }

@@ -123,9 +123,6 @@ func (p *Plant) originOf(f *flow, r remark) origin {
 			suspect, witness = r.Other, r.by
 		}
 	}
-	if r.Cause == protocol.Rebooted {
-		return origin{at: r.At + p.skipped, text: p.name(r.by) + " restarted"}
-	}
 	if f.breach != nil {
 		return *f.breach
 	}
@@ -145,20 +142,19 @@ func (p *Plant) originAt(suspect, witness protocol.NodeID) *origin {
 	drained := p.latestEffect(func(e *effect) bool { return e.drains(suspect) })
 	switch {
 	case drained != nil && (m.state == up || m.state == flat):
-		return &origin{drained.at, name + " was drained", ofNode}
+		return &origin{at: drained.at, text: name + " was drained", alarm: ofNode}
 	case m.state != up:
-		return &origin{m.downAt, name + " " + m.state.did(), ofNode}
+		return &origin{at: m.downAt, text: name + " " + m.state.did(), alarm: ofNode}
 	case witness == protocol.NoNode:
 		return nil
 	}
 	if edge, linked := p.site.Edge(witness, suspect); linked {
-		if on := p.effects.onLink[edge.Link]; len(on) > 0 {
-			e := on[len(on)-1]
-			return &origin{e.at, e.action.String(), alarm.Subject{Kind: alarm.LinkDegraded, Node: p.name(witness), Peer: name}}
+		if e := p.effectOn(edge.Link); e != nil {
+			return &origin{at: e.at, text: e.action.String(), effect: e, alarm: alarm.Subject{Kind: alarm.LinkDegraded, Node: p.name(witness), Peer: name}}
 		}
 	}
 	if m.boots > 1 && p.Now()-m.downAt < p.cycles(repairCycles) {
-		return &origin{m.downAt, name + " restarted", ofNode}
+		return &origin{at: m.downAt, text: name + " restarted", alarm: ofNode}
 	}
 	return nil
 }

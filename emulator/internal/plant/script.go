@@ -79,7 +79,7 @@ func (s *script) add(c cue) {
 
 func (p *Plant) loadScript() error {
 	p.script = script{waiting: map[protocol.FlowID][]*order{}, firings: map[string]int{}}
-	p.effects.onLink = map[int32][]*effect{}
+	p.effects = effects{onLink: map[int32][]*effect{}, lastOnLink: map[int32]*effect{}}
 	var cues []cue
 	for _, line := range p.site.Faults {
 		f, err := fault.Read(line, p.site)

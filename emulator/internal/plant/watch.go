@@ -1,6 +1,7 @@
 package plant
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"time"
@@ -90,6 +91,8 @@ func (p *Plant) setTripped(at time.Duration, by, peer protocol.NodeID, cause pro
 		var because alarm.Subject
 		if p.members[peer].state != up {
 			because = alarm.Subject{Kind: alarm.NodeDown, Node: subject.Peer}
+		} else if e := p.effectOn(edge.Link); e != nil {
+			because, e.alarm = e.alarm, cmp.Or(e.alarm, subject)
 		}
 		p.alarms.Set(p.Now(), subject, subject.Node+" has given up its link to "+subject.Peer, because)
 	}
@@ -102,8 +105,10 @@ func (p *Plant) watchFlow(id protocol.FlowID) {
 		return
 	}
 	var because alarm.Subject
-	if f.breach != nil {
-		because = f.breach.alarm
+	if b := f.breach; b != nil {
+		if because = b.alarm; b.effect != nil {
+			because = cmp.Or(b.effect.alarm, because)
+		}
 	}
 	p.alarms.Set(p.Now(), subject, subject.Flow+" is down", because)
 }

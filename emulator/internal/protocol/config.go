@@ -151,7 +151,7 @@ func (u Usage) PackedBytes() int {
 		survey = MaxSurvey * MaxSurvey * 5
 		link   = 22
 		// An entry with its repair in progress and its duty.
-		entry  = 32 + 20 + 16
+		entry  = 34 + 20 + 19
 		search = 20 + 2*MaxRelays
 		piece  = 2 + PieceBytes
 	)

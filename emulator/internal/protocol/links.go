@@ -254,7 +254,7 @@ func (n *Node) onProbed(peer NodeID, outcome Outcome) {
 // heard brings forward the probe of a neighbour that was taken for dead.
 func (n *Node) heard(peer NodeID) {
 	if l := n.knownLink(peer); n.cfg.Detect && l != nil && l.state == dead {
-		l.probeAt = min(l.probeAt, n.after(n.cycles(2)))
+		l.probeAt = min(l.probeAt, n.after(n.backOff(2, min(l.failedProbes, 4))))
 	}
 }
 
@@ -273,16 +273,26 @@ func (n *Node) trust(peer NodeID) {
 
 // roundTrip returns how long to allow for a message to cross so many hops and be answered.
 func (n *Node) roundTrip(hops int) time.Duration {
-	var slowest time.Duration
-	for _, neighbour := range n.cfg.Survey {
-		slowest = max(slowest, neighbour.Latency)
-		for _, hop := range neighbour.Reaches {
-			if hop.ETX <= UsableETX {
-				slowest = max(slowest, hop.Latency)
-			}
+	var slowest, total time.Duration
+	count := 0
+	weigh := func(hop Hop) {
+		if hop.ETX <= UsableETX {
+			slowest, total, count = max(slowest, hop.Latency), total+hop.Latency, count+1
 		}
 	}
+	for _, neighbour := range n.cfg.Survey {
+		weigh(neighbour.Hop)
+		for _, hop := range neighbour.Reaches {
+			weigh(hop)
+		}
+	}
+	if count == 0 {
+		weigh(Hop{Latency: n.hop(NoNode).Latency})
+	}
+	// A few hops may all be slow, but a long route is not.
+	slow := min(hops, 4)
+	oneWay := time.Duration(slow)*slowest + total*time.Duration(hops-slow)/time.Duration(count)
 	// What is queued here goes first.
 	queued := time.Duration(n.outbox.tail-n.outbox.head) * hardware.RetryTime
-	return queued + time.Duration(2*hops)*slowest*4/3
+	return (queued + 2*oneWay*4/3).Truncate(time.Microsecond)
 }

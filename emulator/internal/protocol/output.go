@@ -137,6 +137,8 @@ type Call struct {
 	Reporter, Suspect NodeID
 	// Offer comes from a proxy that both ends of the flow can reach.
 	Offer bool
+	// Elsewhere says that no route to the flow's proxy can be found, or none holds.
+	Elsewhere bool
 	// Lonely comes from a proxy that has long heard only one end of the flow.
 	Lonely bool
 }

@@ -44,6 +44,8 @@ type repair struct {
 	retries uint8
 	// dormant is set once the controller has said that only a node's return can help.
 	dormant bool
+	// flapping is set where earlier repairs of the leg have not held.
+	flapping bool
 }
 
 // retryCycles bounds the wait of a leg that is down, so that it is back soon after a route exists.
@@ -159,7 +161,9 @@ func (n *Node) startRepair(e *entry, r *repair) {
 	if r.cause != Relief {
 		n.noteDetected(e)
 	}
-	n.climb(e)
+	if r.flapping = n.didNotHold(e, r.cause); !n.damp(e, r) {
+		n.climb(e)
+	}
 }
 
 func (n *Node) noteDetected(e *entry) {
@@ -210,7 +214,7 @@ func (n *Node) try(e *entry, r *repair) bool {
 // futile reports whether no search from here can help: the proxy itself has said goodbye, or the
 // leg is on its way back to its first node, whose search covers all that this node's would.
 func (n *Node) futile(e *entry, r *repair) bool {
-	if r.cause == Exhausted && !e.First {
+	if (r.cause == Exhausted || r.flapping) && !e.First {
 		return true
 	}
 	return r.suspect == e.Proxy && r.reporter == NoNode
@@ -255,7 +259,7 @@ func (n *Node) wait(e *entry, r *repair) {
 	case r.cause.Soft():
 		n.note(Note{Kind: Abandoned, Leg: e.Leg, Cause: r.cause})
 		r.deadline = n.after(n.backOff(quarantineCycles, r.retries))
-	case r.dormant:
+	case r.dormant || n.cfg.Central && n.Battery < n.cfg.Uplink:
 		r.deadline = n.after(n.backOff(quarantineCycles, r.retries))
 	case n.cfg.Escalate || n.cfg.Central:
 		r.deadline = n.after(min(n.backOff(1, r.retries), n.cycles(retryCycles)) - n.stagger(e, r))

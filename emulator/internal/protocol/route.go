@@ -113,7 +113,6 @@ func (n *Node) relay(from NodeID, m *message, place int) {
 		m.loop, m.target = BackwardLoop, n.cfg.ID
 	}
 	e := n.install(route)
-	e.recruited = true
 	n.reviewAfter(e, n.cycles(recruitCycles))
 	n.adopt(e, m)
 	if m.target == n.cfg.ID {
@@ -129,6 +128,7 @@ func (n *Node) relay(from NodeID, m *message, place int) {
 
 // adopt starts using an entry whose next node is the sender of the report.
 func (n *Node) adopt(e *entry, m *message) {
+	e.mendedAt = n.now
 	n.trust(e.Next)
 	n.learn(e, m.onward)
 	n.flush(e)

@@ -44,6 +44,7 @@ func (n *Node) Skip(now, d time.Duration) {
 	}
 	for i := range n.duties {
 		closer(&n.duties[i].callAt)
+		closer(&n.duties[i].brokeAt)
 	}
 	for _, e := range n.entries {
 		closer(&e.reviewAt)

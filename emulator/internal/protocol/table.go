@@ -56,13 +56,14 @@ func (e *Entry) Accepts(version Version, rank Rank) bool {
 type entry struct {
 	Entry
 	// used is when the entry was installed or last took a frame.
-	used   time.Duration
-	repair *repair
+	used time.Duration
+	// mendedAt is when a repair gave it its next node, or zero.
+	mendedAt time.Duration
+	repair   *repair
 	// reviewAt is when the node next asks whether the entry is worth its cost, which it has done
-	// so many times. recruited is set if a repair made it.
-	reviewAt  time.Duration
-	reviews   uint8
-	recruited bool
+	// so many times.
+	reviewAt time.Duration
+	reviews  uint8
 }
 
 const (

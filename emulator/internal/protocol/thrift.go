@@ -46,7 +46,7 @@ func (n *Node) review(e *entry) {
 		m := e.message(KindRelieve)
 		m.bar, m.onward = reliefGain*n.lifetimeAt(n.Spend()), n.onward(e)
 		n.send(e.Previous, &m)
-		if e.recruited && e.reviews == 1 {
+		if e.mendedAt > 0 && e.reviews == 1 {
 			n.reviewAfter(e, n.cycles(10*recruitCycles))
 		}
 	case e.Ends() && !e.First && !n.serves(e.Leg^1):

@@ -16,6 +16,9 @@ type duty struct {
 	// calls counts recent calls to the controller, and callAt is the earliest time for another.
 	calls  uint8
 	callAt time.Duration
+	// brokeAt is when the leg last broke, and flaps how often in a row that was too soon.
+	brokeAt time.Duration
+	flaps   uint8
 }
 
 type heldPiece struct {

@@ -37,7 +37,11 @@ func (n *Node) call(e *entry, r *repair) bool {
 	}
 	r.deadline = n.after(callWait)
 	n.note(Note{Kind: Called, Leg: e.Leg})
-	n.calls = append(n.calls, Call{Flow: e.Leg.Flow(), Version: e.Version, Reporter: r.reporter, Suspect: r.suspect})
+	n.calls = append(n.calls, Call{
+		Flow: e.Leg.Flow(), Version: e.Version, Reporter: r.reporter, Suspect: r.suspect,
+		// A push leg's searches have no budget, so their failure says that nothing leads to the proxy.
+		Elsewhere: r.flapping || n.cfg.Escalate && !e.Leg.IsPull(),
+	})
 	return true
 }
 
@@ -141,6 +145,10 @@ func (n *Node) takePlan(route Entry) {
 		n.trust(e.Next)
 	}
 	n.flush(e)
+	if e.Version > 1 {
+		// Only the first plan knew every link as it was built.
+		n.mindLmax(e)
+	}
 	if n.leaving && !e.Ends() {
 		n.alert(e, Handover)
 	}

@@ -157,7 +157,7 @@ func (c *Controller) Hear(now time.Duration, id protocol.NodeID, status protocol
 	}
 	if j := c.job; j != nil {
 		j.heard[id] = true
-		if j.asked = slices.DeleteFunc(j.asked, func(asked protocol.NodeID) bool { return asked == id }); len(j.asked) == 0 {
+		if delete(j.asked, id); len(j.asked) == 0 {
 			j.deadline = now
 		}
 	}

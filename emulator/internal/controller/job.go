@@ -19,7 +19,7 @@ type job struct {
 	// heard says of each node that has been polled, or has called, whether it answered.
 	heard map[protocol.NodeID]bool
 	// asked holds the nodes whose answers are awaited until deadline.
-	asked    []protocol.NodeID
+	asked    map[protocol.NodeID]bool
 	deadline time.Duration
 	draft    []planner.Route
 }
@@ -57,10 +57,10 @@ func (j *job) add(flow protocol.FlowID) *order {
 
 func (c *Controller) work() {
 	j := c.job
-	for _, silent := range j.asked {
+	for silent := range j.asked {
 		j.heard[silent], c.nodes[silent].down = false, true
 	}
-	j.asked = nil
+	j.asked = map[protocol.NodeID]bool{}
 	if c.poll(c.witnesses()) {
 		return
 	}
@@ -83,7 +83,7 @@ func (c *Controller) poll(nodes []protocol.NodeID) bool {
 	slices.Sort(nodes)
 	for _, id := range slices.Compact(nodes) {
 		if _, known := j.heard[id]; !known && id != protocol.NoNode {
-			j.asked = append(j.asked, id)
+			j.asked[id] = true
 			c.uplink.Direct(id, protocol.Directive{Poll: true})
 		}
 	}

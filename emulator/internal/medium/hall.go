@@ -19,12 +19,16 @@ type hall struct {
 	byDistance bool
 	// transmissions holds each node's frame and the acknowledgement of that frame.
 	transmissions []transmission
-	// live lists the transmissions that have not ended.
-	live           []burst
+	// live lists the transmissions that have not ended, by the strip of the hall that they come
+	// from. A strip is so wide that only the next ones can matter to it.
+	live           [][]burst
 	noise, capture float64
 }
 
-type place struct{ x, y, z float32 }
+type place struct {
+	x, y, z float32
+	strip   int32
+}
 
 func (p place) squaredDistance(q place) float32 {
 	return (p.x-q.x)*(p.x-q.x) + (p.y-q.y)*(p.y-q.y) + (p.z-q.z)*(p.z-q.z)
@@ -63,11 +67,37 @@ func newHall(s *site.Site) *hall {
 		// Counting from one of the nodes keeps the precision of surveyors' large coordinates.
 		origin := s.Nodes[1]
 		for id, n := range s.Nodes {
-			h.places[id] = place{float32((n.X - origin.X) / s.Range), float32((n.Y - origin.Y) / s.Range), float32((n.Z - origin.Z) / s.Range)}
+			h.places[id] = place{float32((n.X - origin.X) / s.Range), float32((n.Y - origin.Y) / s.Range), float32((n.Z - origin.Z) / s.Range), 0}
 		}
 	}
+	h.cutIntoStrips()
 	return h
 }
+
+// cutIntoStrips cuts across the hall's longer side. The first and last strips stay empty.
+func (h *hall) cutIntoStrips() {
+	places := h.places[1:]
+	var least, most place
+	for _, p := range places {
+		least.x, least.y, most.x, most.y = min(least.x, p.x), min(least.y, p.y), max(most.x, p.x), max(most.y, p.y)
+	}
+	length := max(most.x-least.x, most.y-least.y)
+	width, strips := max(reach+1, length/float32(len(places))), int32(0)
+	for i, p := range places {
+		along := p.y - least.y
+		if length > most.y-least.y {
+			along = p.x - least.x
+		}
+		if share := along / width; share > 0 {
+			places[i].strip = int32(min(share, float32(len(places))))
+		}
+		strips = max(strips, places[i].strip+1)
+	}
+	h.live = make([][]burst, strips+2)
+}
+
+// around returns the bursts of a place's strip, between those of its neighbours.
+func (h *hall) around(p place) [][]burst { return h.live[p.strip : p.strip+3] }
 
 // power returns how strongly a node hears a burst. From one upward, it can decode it.
 func (h *hall) power(b *burst, at protocol.NodeID) float64 {
@@ -90,13 +120,15 @@ func (h *hall) power(b *burst, at protocol.NodeID) float64 {
 // busy is carrier sense. A radio that owes an acknowledgement is busy too.
 func (h *hall) busy(now time.Duration, id protocol.NodeID) bool {
 	here := h.places[id]
-	for i := range h.live {
-		b := &h.live[i]
-		if b.place.squaredDistance(here) > 1.001 || b.end <= now {
-			continue
-		}
-		if b.sender == id || b.start < now && h.power(b, id) >= 1 {
-			return true
+	for _, live := range h.around(here) {
+		for i := range live {
+			b := &live[i]
+			if b.place.squaredDistance(here) > 1.001 || b.end <= now {
+				continue
+			}
+			if b.sender == id || b.start < now && h.power(b, id) >= 1 {
+				return true
+			}
 		}
 	}
 	return false
@@ -107,20 +139,22 @@ func (h *hall) begin(now time.Duration, sender protocol.NodeID, id transmissionI
 	this := burst{start: start, end: end, place: h.places[sender], id: id, sender: sender}
 	t := &h.transmissions[id]
 	t.start, t.end, t.others = start, end, t.others[:0]
-	for i := 0; i < len(h.live); i++ {
-		b := &h.live[i]
-		switch {
-		case b.end <= now:
-			*b = h.live[len(h.live)-1]
-			h.live = h.live[:len(h.live)-1]
-			i--
-		case b.place.squaredDistance(this.place) <= (reach+1)*(reach+1) && b.end > start && b.start < end:
-			t.others = append(t.others, *b)
-			other := &h.transmissions[b.id]
-			other.others = append(other.others, this)
+	strips := h.around(this.place)
+	for s, live := range strips {
+		kept := live[:0]
+		for _, b := range live {
+			if b.end <= now {
+				continue
+			}
+			if kept = append(kept, b); b.place.squaredDistance(this.place) <= (reach+1)*(reach+1) && b.end > start && b.start < end {
+				t.others = append(t.others, b)
+				other := &h.transmissions[b.id]
+				other.others = append(other.others, this)
+			}
 		}
+		strips[s] = kept
 	}
-	h.live = append(h.live, this)
+	strips[1] = append(strips[1], this)
 }
 
 // decodes decides whether a node gets the last bytes of a transmission through all that overlapped them.

@@ -102,6 +102,9 @@ func (m *Mote) endStep(s *Step, a *Answer) {
 	a.Pieces, a.Usage = m.node.Pieces(), m.node.Usage()
 }
 
+// Prefetch readies the processor's cache for a step.
+func (m *Mote) Prefetch(deep bool) { m.node.Prefetch(deep) }
+
 func (m *Mote) off() bool { return m.ledger.Battery == 0 || m.node.Off() }
 
 // wake returns the next moment, in whole microseconds, at which the mote has something to do.

@@ -20,7 +20,8 @@ type remark struct {
 // absorb takes in the answers of one window. Nearly all hold nothing but traffic.
 func (p *Plant) absorb(calls []*Call) {
 	eventful := false
-	for _, call := range calls {
+	for i, call := range calls {
+		p.prefetch(calls[i:])
 		a := &call.Answer
 		if call.Fate == Running {
 			eventful = p.book(call.Node, a) || eventful

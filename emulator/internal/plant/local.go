@@ -22,7 +22,8 @@ func (h *localHost) Boot(id protocol.NodeID, image *mote.Image) error {
 func (h *localHost) Halt(id protocol.NodeID) { h.motes[id] = nil }
 
 func (h *localHost) Step(calls []*Call) error {
-	for _, call := range calls {
+	for i, call := range calls {
+		h.prefetch(calls[i:])
 		h.motes[call.Node].Step(&call.Step, &call.Answer)
 	}
 	return nil

@@ -33,7 +33,7 @@ func TestFastForwardAgreesWithExact(t *testing.T) {
 	scenario := fmt.Sprintf("%s  battery: {default: %.3f..%.3fJ, proxy: %.3fJ}\nenergy: {uplink: %.6fJ}\nduration: %s",
 		paperPlant, charge/100, charge, 3*charge, min(0.07, charge/1000), duration)
 	design := Design{Seeds: *agreementSeeds, JamEvery: min(duration/6, time.Hour), CrashEvery: duration}
-	runs := func(strategy string, exact bool) (found sample) {
+	runs := func(t *testing.T, strategy string, exact bool) (found sample) {
 		design.Exact = exact
 		s := newStudy(t, scenario, design)
 		err := batch.Each(t.Context(), design.Seeds, func(ctx context.Context, seed int) (*outcome, error) {
@@ -46,24 +46,27 @@ func TestFastForwardAgreesWithExact(t *testing.T) {
 		return must[sample](t)(found, err)
 	}
 	for _, strategy := range Strategies() {
-		exact, fast := runs(strategy, true), runs(strategy, false)
-		skipped, deaths := mean(fast.of(measures[Skipped])).Value, mean(exact.of(measures[Deaths])).Value
-		line := fmt.Sprintf("%-6s  skipped %.1f%%  deaths %.1f", strategy, 100*skipped, deaths)
-		if skipped < 0.25 || deaths < 1 || mean(exact.of(measures[Skipped])).Value != 0 {
-			t.Errorf("%s: this compares nothing", line)
-		}
-		for _, m := range []Measure{Energy, Delivered, FirstDeath} {
-			got, want := fast.of(measures[m]), exact.of(measures[m])
-			means := ratio(got, want)
-			floats.Div(got, want)
-			slices.Sort(got)
-			if median := got[len(got)/2]; !near(median, 1, 0.005) || len(got) >= seedsForMeans && !near(means.Value, 1, 0.01) {
-				t.Errorf("%s: fast-forward gives %.4f of the exact %s in the mean, and %.4f in the median run", strategy, means.Value, m, median)
-			}
-			if line += fmt.Sprintf("  %s %+.2f%%", m, 100*(means.Value-1)); means.Interval != nil {
-				line += fmt.Sprintf(" ± %.2f", 50*(means.Interval[1]-means.Interval[0]))
-			}
-		}
-		t.Log(line)
+		t.Run(strategy, func(t *testing.T) { checkAgreement(t, runs(t, strategy, true), runs(t, strategy, false)) })
 	}
+}
+
+func checkAgreement(t *testing.T, exact, fast sample) {
+	skipped, deaths := mean(fast.of(measures[Skipped])).Value, mean(exact.of(measures[Deaths])).Value
+	line := fmt.Sprintf("skipped %.1f%%  deaths %.1f", 100*skipped, deaths)
+	if skipped < 0.25 || deaths < 1 || mean(exact.of(measures[Skipped])).Value != 0 {
+		t.Errorf("%s: this compares nothing", line)
+	}
+	for _, m := range []Measure{Energy, Delivered, FirstDeath} {
+		got, want := fast.of(measures[m]), exact.of(measures[m])
+		means := ratio(got, want)
+		floats.Div(got, want)
+		slices.Sort(got)
+		if median := got[len(got)/2]; !near(median, 1, 0.005) || len(got) >= seedsForMeans && !near(means.Value, 1, 0.01) {
+			t.Errorf("fast-forward gives %.4f of the exact %s in the mean, and %.4f in the median run", means.Value, m, median)
+		}
+		if line += fmt.Sprintf("  %s %+.2f%%", m, 100*(means.Value-1)); means.Interval != nil {
+			line += fmt.Sprintf(" ± %.2f", 50*(means.Interval[1]-means.Interval[0]))
+		}
+	}
+	t.Log(line)
 }

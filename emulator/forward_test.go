@@ -9,7 +9,7 @@ func TestFastForwardAgreesWithTheExactRun(t *testing.T) {
 		near(t, strategy+": energy", fast.Energy.Total, exact.Energy.Total, 0.01)
 		near(t, strategy+": frames", float64(fast.Frames), float64(exact.Frames), 0.01)
 		near(t, strategy+": pieces delivered", float64(fast.Pieces.Delivered), float64(exact.Pieces.Delivered), 0.01)
-		near(t, strategy+": the death of n13", float64(fast.Nodes[12].DownAt), float64(exact.Nodes[12].DownAt), 0.01)
+		near(t, strategy+": the death of n13", float64(fast.Nodes[12].DownAt), float64(exact.Nodes[12].DownAt), 1e-6)
 		if p := fast.Pieces; exact.Nodes[12].DownAt == 0 || fast.Skipped < fast.Emulated/2 || exact.Skipped > 0 || p.Generated != p.Delivered+p.Lost+p.Pending {
 			t.Errorf("%s: skipped %v s, with pieces %+v", strategy, fast.Skipped, p)
 		}

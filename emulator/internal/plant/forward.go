@@ -1,12 +1,10 @@
 package plant
 
 import (
-	"math"
 	"slices"
 	"time"
 
 	"meshmend/emulator/internal/check"
-	"meshmend/emulator/internal/mote"
 	"meshmend/emulator/internal/protocol"
 	"meshmend/emulator/internal/site"
 )
@@ -23,15 +21,6 @@ type steady struct {
 	from *reading
 	// tryAt is the earliest moment for the next skip.
 	tryAt time.Duration
-}
-
-// reading is the books at one moment, less all that skips have added since.
-type reading struct {
-	at      time.Duration
-	spent   []mote.Spent
-	frames  []int64
-	counts  []check.Counts
-	pending []int64
 }
 
 // In cycles: the time to settle, the shortest measurement, the least between two skips, and the
@@ -55,32 +44,19 @@ func (p *Plant) period() time.Duration {
 	return time.Duration(int64(p.site.Settings.Cycle/a)) * time.Second
 }
 
-func (p *Plant) read() *reading {
-	r := &reading{at: p.clock, spent: make([]mote.Spent, len(p.members)), frames: make([]int64, len(p.members))}
-	for id := range p.addresses() {
-		r.spent[id], r.frames[id] = p.members[id].ledger.Spent, p.dataFrames(id)
-	}
-	for id := range p.flows {
-		f := p.checker.Flow(protocol.FlowID(id))
-		r.counts, r.pending = append(r.counts, f.Counts), append(r.pending, f.Pending())
-	}
-	return r
-}
-
-func (p *Plant) dataFrames(id protocol.NodeID) int64 {
-	return p.medium.Frames(id) - p.members[id].controlFrames
-}
-
 // fastForward skips as far toward limit as the plant will stay steady.
 func (p *Plant) fastForward(limit time.Duration) {
 	s, period := &p.steady, p.period()
 	switch {
-	case p.clock < max(s.settledAt, s.tryAt) || p.site.Radio == site.Factory:
+	case p.clock < s.settledAt || p.site.Radio == site.Factory:
 		return
 	case s.from == nil:
 		s.from, s.tryAt = p.read(), p.clock+p.cycles(measureCycles)
 		return
 	case (p.clock-s.from.at)%period != 0:
+		return
+	}
+	if p.markPeriod(s.from); p.clock < s.tryAt {
 		return
 	}
 	s.tryAt = p.clock + p.cycles(betweenCycles)
@@ -137,19 +113,6 @@ func (p *Plant) flowsSteady() bool {
 		}
 	}
 	return true
-}
-
-// cost returns what a node would spend in d at its measured rate.
-func (p *Plant) cost(id protocol.NodeID, d time.Duration) (cost mote.Spent) {
-	for _, account := range [...]mote.Account{mote.Data, mote.Idle} {
-		cost[account] = mote.Nanojoules(p.scale(int64(p.members[id].ledger.Spent[account]-p.steady.from.spent[id][account]), d))
-	}
-	return cost
-}
-
-// scale turns what was counted during the measurement into what would be counted in d.
-func (p *Plant) scale(count int64, d time.Duration) int64 {
-	return int64(math.Round(float64(count) * float64(d) / float64(p.clock-p.steady.from.at)))
 }
 
 // calm asks every node how long it will do nothing new, and its battery reach no threshold.

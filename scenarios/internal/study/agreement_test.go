@@ -18,7 +18,7 @@ var (
 	agreementSeeds    = flag.Int("agreement.seeds", 5, "seeds of those runs")
 )
 
-// seedsForMeans is the fewest seeds over which means are compared. A battery empties a few
+// seedsForMeans is the fewest seeds over which means are compared. A battery may empty a few
 // milliseconds apart in the two modes, and now and then the repairs that follow race differently
 // and leave other paths. That moves one run by several percent either way, whereas a fault in the
 // extrapolation moves every run, and so the median.

@@ -359,3 +359,38 @@ func TestAConsoleAtRestAsksForNoFrame(t *testing.T) {
 		t.Error("nothing moves, yet a frame is due")
 	}
 }
+
+// At full speed, any stretch of a run may pass between two frames, the first two included.
+func TestTheRepairBeingPlayedIsTheOneOnTheMap(t *testing.T) {
+	events := emulate(t, "paper", scenarios.Overrides{Duration: 5 * time.Minute, Faults: []string{"every 5s hang random for 3s"}})
+	keys := strings.Fields("1 3 5 8 tab enter esc up down left right f [ ]")
+	played := 0
+	for seed := range uint64(30) {
+		random := rand.New(rand.NewPCG(4, seed))
+		d := newDesk(t, events[:1], 120, 36, theme.Terminal{})
+		d.events = events[1:]
+		for at := bus.Seconds(0); len(d.events) > 0; {
+			at += bus.Seconds(random.ExpFloat64() * 20)
+			d.runTo(at)
+			if _, _, playing := d.scene.Playing(); playing {
+				played++
+				if _, traced := d.scene.Traced(); traced == nil || traced.ID != d.scene.Repair {
+					t.Fatalf("seed %d: at %.1f s repair %d is played over the path of %s", seed, at, d.scene.Repair, d.scene.Flow)
+				}
+			}
+			d.wait(time.Duration(random.IntN(6000)) * time.Millisecond)
+			d.keys(keys[random.IntN(len(keys))])
+		}
+	}
+	if played == 0 {
+		t.Error("no repair was played")
+	}
+}
+
+func TestARepairBeforeTheSecondFrameIsPlayed(t *testing.T) {
+	events := emulate(t, "demo", scenarios.Overrides{Duration: 28 * time.Second})
+	d := newDesk(t, events[:1], 120, 36, theme.Terminal{})
+	d.events = events[1:]
+	d.runTo(forever)
+	d.shows(`valve 1/\d+`)
+}

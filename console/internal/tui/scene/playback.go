@@ -114,8 +114,9 @@ func (s *Scene) Play(id int) {
 func (s *Scene) stop() { s.playing, s.waiting = false, 0 }
 
 // Playing returns the step of Repair that is being played and how much of it is done, from 0 to 1.
+// While ok is true, Repair is the one that Traced returns.
 func (s *Scene) Playing() (step int, done float64, ok bool) {
-	repair := s.RepairNumbered(s.Repair)
+	repair := s.told()
 	if !s.playing || repair == nil || s.step >= len(repair.Steps) {
 		return 0, 0, false
 	}

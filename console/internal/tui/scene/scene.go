@@ -126,10 +126,18 @@ func (s *Scene) Jump(to Subject) bool {
 // Traced returns the selected flow and the repair whose old path goes with it.
 // Either may be nil.
 func (s *Scene) Traced() (*bus.Flow, *bus.Repair) {
-	if repair := s.RepairNumbered(s.Repair); s.onRepair && repair != nil && repair.Flow == s.Flow {
+	if repair := s.told(); repair != nil {
 		return s.FlowNamed(s.Flow), repair
 	}
 	return s.FlowNamed(s.Flow), s.LatestRepair(s.Flow)
+}
+
+// told returns Repair while the map shows it, and otherwise nil.
+func (s *Scene) told() *bus.Repair {
+	if repair := s.RepairNumbered(s.Repair); s.onRepair && repair != nil && repair.Flow == s.Flow {
+		return repair
+	}
+	return nil
 }
 
 // settle replaces selections that the picture does not hold. The first node selected is a relay
@@ -137,7 +145,10 @@ func (s *Scene) Traced() (*bus.Flow, *bus.Repair) {
 // has none yet, so that choice stays open until its flows are up.
 func (s *Scene) settle() {
 	if len(s.Nodes) > 0 && (!s.settled || s.NodeNamed(s.Node) == nil) {
-		s.Node, s.Flow = s.firstRelay()
+		node, flow := s.firstRelay()
+		if s.Node = node; !s.onRepair {
+			s.Flow = flow
+		}
 		s.Peer, s.settled = "", s.Now > s.Model.Cycle || !slices.ContainsFunc(s.Flows, func(f bus.Flow) bool { return f.State != bus.Up })
 		s.Raise(Detail)
 	}

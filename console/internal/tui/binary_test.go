@@ -119,6 +119,13 @@ func (w window) sees(pattern string) string {
 	return match[len(match)-1]
 }
 
+// seesAlarm waits for a phrase in the alarms panel. Where its row wraps depends on which
+// consequences have come by then, so any space may be the end of a line.
+func (w window) seesAlarm(phrase string) {
+	w.Helper()
+	w.sees(strings.ReplaceAll(regexp.QuoteMeta(phrase), " ", `(?: +│\n.*│)? +`))
+}
+
 func (w window) press(keys string) { w.must(w.Type(keys)) }
 
 // choose presses the key that the screen offers for an action.
@@ -165,7 +172,7 @@ func TestANewUserCrashesARelayAndRestoresIt(t *testing.T) {
 	w.sees(`new alarm`)
 	w.choose("ack")
 	w.sees(`Acknowledged: ` + relay)
-	w.sees(relay + ` crashed \(acked\)`)
+	w.seesAlarm(relay + " crashed (acked)")
 
 	w.choose("restore")
 	w.sees(`18/18 nodes`)
@@ -239,7 +246,7 @@ func TestAViewerSeesWhatAnOperatorDoesAndMayDoNothing(t *testing.T) {
 	viewer.sees(`● HIGH n9`)
 	operator.sees(`● HIGH n9`)
 	operator.choose("ack")
-	viewer.sees(`n9 crashed \(acked\)`)
+	viewer.seesAlarm("n9 crashed (acked)")
 	viewer.sees(`17/18`)
 }
 
